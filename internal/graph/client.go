@@ -1,24 +1,13 @@
-// Package graph speaks Microsoft Graph's wire format for PIM policies: routes,
-// paging, retries and errors.
+// Package graph speaks Microsoft Graph's routes and wire format for PIM policies.
 package graph
 
 import (
 	"cmp"
-	"context"
-	"errors"
+	"encoding/json"
 	"fmt"
-	"log/slog"
-	"net/http"
-	"net/url"
 	"strings"
-	"sync/atomic"
-	"time"
 
-	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
-	azpolicy "github.com/Azure/azure-sdk-for-go/sdk/azcore/policy"
-	"github.com/Azure/azure-sdk-for-go/sdk/azcore/runtime"
-
-	"terraform-provider-pim/internal/clock"
+	"terraform-provider-pim/internal/transport"
 )
 
 // Version is a Graph API version.
@@ -28,8 +17,6 @@ const (
 	V1   Version = "v1.0"
 	Beta Version = "beta"
 )
-
-const DefaultRetryTimeout = 10 * time.Minute
 
 // ParseVersion reads a version in any letter case. "" is the default.
 func ParseVersion(text string) (Version, error) {
@@ -42,118 +29,41 @@ func ParseVersion(text string) (Version, error) {
 	return "", fmt.Errorf("%q is not a version of Graph. Write %q or %q", text, V1, Beta)
 }
 
-// Options configures a Client. Endpoint, Scope and Credential are required;
-// the zero values of the others are the defaults.
-type Options struct {
-	Endpoint     string // base URL without the version
-	Scope        string
-	Credential   azcore.TokenCredential
-	Version      Version
-	UserAgent    string
-	RetryTimeout time.Duration
-	Transport    http.RoundTripper
-	Clock        clock.Clock
-	Logger       *slog.Logger
-}
-
-// Client is safe for concurrent use. A 429 pauses all of its requests.
+// Client is safe for concurrent use.
 type Client struct {
-	base         *url.URL
-	version      Version
-	userAgent    string
-	retryTimeout time.Duration
-	pipeline     runtime.Pipeline
-	clock        clock.Clock
-	log          *slog.Logger
-	pause        pause
-	reached      atomic.Bool // whether the endpoint has ever answered
+	http    *transport.Client
+	version Version
 }
 
-func NewClient(o Options) (*Client, error) {
-	c := &Client{
-		version:      cmp.Or(o.Version, V1),
-		userAgent:    cmp.Or(o.UserAgent, "terraform-provider-pim"),
-		retryTimeout: cmp.Or(o.RetryTimeout, DefaultRetryTimeout),
-		clock:        cmp.Or[clock.Clock](o.Clock, clock.System{}),
-		log:          cmp.Or(o.Logger, slog.New(slog.DiscardHandler)),
-	}
-	base, err := url.Parse(o.Endpoint + "/" + string(c.version))
+// NewClient takes an endpoint without the version. The version "" is the default.
+func NewClient(version Version, o transport.Options) (*Client, error) {
+	version = cmp.Or(version, V1)
+	o.Endpoint += "/" + string(version)
+	http, err := transport.NewClient(transport.Service{Name: "Graph", RequestIDHeader: "request-id", ReadComplaint: readComplaint}, o)
 	if err != nil {
-		return nil, fmt.Errorf("reading the Graph endpoint: %w", err)
+		return nil, err
 	}
-	c.base = base
-
-	bearer := runtime.NewBearerTokenPolicy(markedCredential{o.Credential}, []string{o.Scope}, &azpolicy.BearerTokenOptions{
-		// The sign-in settings allow plain HTTP on loopback alone.
-		InsecureAllowCredentialWithHTTP: base.Scheme == "http",
-	})
-	c.pipeline = runtime.NewPipeline("pim", "", runtime.PipelineOptions{PerRetry: []azpolicy.Policy{bearer}}, &azpolicy.ClientOptions{
-		// azcore retries each request on its own and gives up on a long
-		// Retry-After, so send does the retrying.
-		Retry:     azpolicy.RetryOptions{MaxRetries: -1},
-		Telemetry: azpolicy.TelemetryOptions{Disabled: true},
-		Transport: &http.Client{Transport: orDefaultTransport(o.Transport), CheckRedirect: c.checkRedirect},
-	})
-	return c, nil
+	return &Client{http: http, version: version}, nil
 }
 
 // Version is the API version that the client speaks.
 func (c *Client) Version() Version { return c.version }
 
-func orDefaultTransport(given http.RoundTripper) http.RoundTripper {
-	if given != nil {
-		return given
+func readComplaint(body []byte) transport.Complaint {
+	var envelope struct {
+		Error struct {
+			Code, Message string
+			InnerError    struct {
+				RequestID string `json:"request-id"`
+			}
+		}
 	}
-	transport := http.DefaultTransport.(*http.Transport).Clone()
-	transport.MaxIdleConnsPerHost = 16 // Terraform works on ten resources at once.
-	return transport
-}
-
-// address builds a URL from unescaped path segments and an escaped query.
-func (c *Client) address(query string, segments ...string) string {
-	address := c.base.String()
-	for _, segment := range segments {
-		address += "/" + url.PathEscape(segment)
+	// A gateway's error page has no envelope; the status still says enough.
+	_ = json.Unmarshal(body, &envelope)
+	var nested struct{ ErrorCode, Message string }
+	_ = json.Unmarshal([]byte(envelope.Error.Message), &nested)
+	return transport.Complaint{
+		Code: envelope.Error.Code, InnerCode: nested.ErrorCode, Message: cmp.Or(nested.Message, envelope.Error.Message),
+		RequestID: envelope.Error.InnerError.RequestID,
 	}
-	if query != "" {
-		address += "?" + query
-	}
-	return address
-}
-
-// checkOrigin keeps the token from going anywhere but the configured endpoint.
-func (c *Client) checkOrigin(what string, u *url.URL) error {
-	if origin(u) != origin(c.base) || u.User != nil {
-		return &RefusedError{fmt.Sprintf("Graph's answer has a %s to %s, which is not %s. It was not followed", what, origin(u), origin(c.base))}
-	}
-	return nil
-}
-
-func origin(u *url.URL) string {
-	defaultPort := map[string]string{"https": ":443", "http": ":80"}[u.Scheme]
-	return u.Scheme + "://" + strings.TrimSuffix(strings.ToLower(u.Host), defaultPort)
-}
-
-func (c *Client) checkRedirect(next *http.Request, via []*http.Request) error {
-	if err := c.checkOrigin("redirect", next.URL); err != nil {
-		return err
-	}
-	switch {
-	case len(via) > 5:
-		return &RefusedError{"Graph's redirects do not end"}
-	case next.Method != via[0].Method:
-		return &RefusedError{"Graph's redirect would turn a write into a read. It was not followed"}
-	}
-	return nil
-}
-
-// markedCredential lets send tell a failed sign-in from a failed request.
-type markedCredential struct{ azcore.TokenCredential }
-
-func (m markedCredential) GetToken(ctx context.Context, o azpolicy.TokenRequestOptions) (azcore.AccessToken, error) {
-	token, err := m.TokenCredential.GetToken(ctx, o)
-	if err != nil && !errors.Is(err, context.Canceled) {
-		return token, &SignInError{err}
-	}
-	return token, err
 }

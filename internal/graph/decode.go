@@ -12,24 +12,6 @@ import (
 	"terraform-provider-pim/internal/policy"
 )
 
-// Policy is one role's policy as Graph returned it.
-type Policy struct {
-	ID         string
-	Target     policy.Target
-	Rules      policy.Rules
-	ModifiedAt string // "" for a policy that nobody has changed
-	ModifiedBy string
-	// Err says why the rules are missing. It is kept here so that one bad
-	// policy does not fail the others of a list.
-	Err error
-
-	// raw keeps what the provider does not know, to be sent back unchanged.
-	raw map[policy.RuleID]json.RawMessage
-}
-
-// ErrNoRules marks a policy that Graph listed without its rules.
-var ErrNoRules = errors.New("the policy was listed without its rules")
-
 // The values of an enablement rule, and the approver types, that we know.
 const (
 	enableMFA           = "MultiFactorAuthentication"
@@ -55,7 +37,7 @@ type wireAssignment struct {
 	} `json:"policy"`
 }
 
-func (a wireAssignment) itemID() string { return a.ID }
+func (a wireAssignment) ItemID() string { return a.ID }
 
 // wireRule has the properties of all five rule types.
 type wireRule struct {
@@ -114,19 +96,19 @@ func (a wireApprover) identify() (odataType, id string) {
 
 // decodePolicies drops any assignment that is not of the scope asked for, so
 // that one role's rules can never be taken for another's.
-func decodePolicies(scope policy.Target, assignments []wireAssignment) []Policy {
-	policies := make([]Policy, 0, len(assignments))
+func decodePolicies(scope policy.Target, assignments []wireAssignment) []policy.Live {
+	policies := make([]policy.Live, 0, len(assignments))
 	for _, a := range assignments {
 		target := policy.Target{GroupID: scope.GroupID, RoleID: policy.Fold(a.RoleDefinitionID)}
 		if a.PolicyID == "" || target.RoleID == "" || !policy.SameText(a.ScopeID, cmp.Or(scope.GroupID, "/")) ||
 			target.RoleID != cmp.Or(scope.RoleID, target.RoleID) {
 			continue
 		}
-		p := Policy{
+		p := policy.Live{
 			ID: a.PolicyID, Target: target, ModifiedAt: a.Policy.LastModifiedDateTime,
 			ModifiedBy: cmp.Or(a.Policy.LastModifiedBy.DisplayName, a.Policy.LastModifiedBy.ID),
 		}
-		p.Rules, p.raw, p.Err = decodeRules(a.Policy.Rules)
+		p.Rules, p.Raw, p.Err = decodeRules(a.Policy.Rules)
 		policies = append(policies, p)
 	}
 	return policies
@@ -144,12 +126,12 @@ func decodeRules(listed []json.RawMessage) (policy.Rules, map[policy.RuleID]json
 		}
 	}
 	if len(rules) == 0 {
-		return nil, nil, ErrNoRules
+		return nil, nil, policy.ErrNoRules
 	}
 	return rules, raws, nil
 }
 
-func (p Policy) withRule(want policy.RuleID, raw json.RawMessage) (Policy, error) {
+func withRule(p policy.Live, want policy.RuleID, raw json.RawMessage) (policy.Live, error) {
 	id, rule, err := decodeRule(raw)
 	if err != nil {
 		return p, err
@@ -157,8 +139,8 @@ func (p Policy) withRule(want policy.RuleID, raw json.RawMessage) (Policy, error
 	if id != want {
 		return p, fmt.Errorf("it does not hold the rule %s", want)
 	}
-	p.Rules, p.raw = maps.Clone(p.Rules), maps.Clone(p.raw)
-	p.Rules[id], p.raw[id] = rule, raw
+	p.Rules, p.Raw = maps.Clone(p.Rules), maps.Clone(p.Raw)
+	p.Rules[id], p.Raw[id] = rule, raw
 	return p, nil
 }
 

@@ -2,11 +2,13 @@ package graph
 
 import (
 	"encoding/json"
+	"errors"
 	"net/http"
 	"strings"
 	"testing"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 const someUser = "aaaaaaaa-0000-4000-8000-00000000000a"
@@ -26,12 +28,12 @@ const (
 		`{"@odata.type":"#microsoft.graph.requestorManager","managerLevel":1},{"@odata.type":"#microsoft.graph.singleUser","id":"` + someUser + `","description":"A"}]}]}}`
 )
 
-func decodeList(t testing.TB, scope policy.Target, body []byte) []Policy {
-	p, err := decodePage[wireAssignment](body)
-	if err != nil {
+func decodeList(t testing.TB, scope policy.Target, body []byte) []policy.Live {
+	var p struct{ Value []wireAssignment }
+	if err := json.Unmarshal(body, &p); err != nil {
 		t.Fatal(err)
 	}
-	return decodePolicies(scope, *p.Value)
+	return decodePolicies(scope, p.Value)
 }
 
 func TestOneBadPolicySpoilsNoOther(t *testing.T) {
@@ -67,7 +69,7 @@ func TestApproversOfOtherKindsAreCountedAndKept(t *testing.T) {
 		t.Errorf("read %+v", rule.Approval)
 	}
 	rule.Approval.Approvers = &policy.Approvers{}
-	body, err := encodeRule(V1, policy.ActivationApproval, p.raw[policy.ActivationApproval], rule)
+	body, err := encodeRule(V1, policy.ActivationApproval, p.Raw[policy.ActivationApproval], rule)
 	sent, _ := json.Marshal(body)
 	for _, want := range []string{
 		`"primaryApprovers":[{"@odata.type":"#microsoft.graph.requestorManager","managerLevel":1}]`,
@@ -79,14 +81,25 @@ func TestApproversOfOtherKindsAreCountedAndKept(t *testing.T) {
 	}
 }
 
+func refusalWith(t *testing.T, body string) *transport.Error {
+	client := clientOn(t, transportFunc(func(*http.Request) (*http.Response, error) {
+		refusal := answer(http.StatusBadRequest, body)
+		refusal.Header.Set("request-id", "h")
+		return refusal, nil
+	}), transport.Options{})
+	_, err := client.RoleDefinitions(t.Context())
+	refusal, _ := errors.AsType[*transport.Error](err)
+	return refusal
+}
+
 func TestErrorsShowTheInnerCode(t *testing.T) {
 	for body, want := range map[string]string{
 		`{"error":{"code":"UnknownError","message":"{\"errorCode\":\"Inner\",\"message\":\"a\\nb\"}","innerError":{"request-id":"1"}}}`: "400 Inner, request id 1: a b",
 		`{"error":{"code":"UnknownError","message":"{\"ErrorCode\":\"Inner\"}"}}`:                                                       `400 Inner, request id h: {"ErrorCode":"Inner"}`,
 		`{"error":{"code":"Outer","message":"Rules failed: [\"Inner\"]"}}`:                                                              `400 Outer, request id h: Rules failed: ["Inner"]`,
 	} {
-		err := newError(&http.Response{StatusCode: http.StatusBadRequest, Header: http.Header{"Request-Id": {"h"}}}, []byte(body), "")
-		if err.Error() != want || !HasCode(err, "Inner") || HasCode(err, "Inn") {
+		err := refusalWith(t, body)
+		if err.Error() != want || !transport.HasCode(err, "Inner") || transport.HasCode(err, "Inn") {
 			t.Errorf("got %q, want %q", err, want)
 		}
 	}
@@ -101,23 +114,23 @@ func FuzzGraphResponse(f *testing.F) {
 	f.Add(listOf(assignment("/", "r", `{"id":"Approval_EndUser_Assignment","setting":{"approvalStages":[null,{"primaryApprovers":[null]}]}}`)))
 	f.Add([]byte(`{"error":{"code":"UnknownError","message":"{\"errorCode\":\"x\"}"}}`))
 	f.Fuzz(func(t *testing.T, body []byte) {
-		if text := newError(&http.Response{StatusCode: http.StatusBadRequest}, body, "").Message; len(text) > maxMessageLength+3 {
+		if text := refusalWith(t, string(body)).Message; len(text) > 603 {
 			t.Errorf("an error message of %d bytes", len(text))
 		}
-		page, err := decodePage[wireAssignment](body)
-		if err != nil {
+		var page struct{ Value []wireAssignment }
+		if json.Unmarshal(body, &page) != nil {
 			return
 		}
-		for _, p := range decodePolicies(policy.Target{}, *page.Value) {
+		for _, p := range decodePolicies(policy.Target{}, page.Value) {
 			for id, rule := range p.Rules {
-				encoded, err := encodeRule(Beta, id, p.raw[id], rule)
+				encoded, err := encodeRule(Beta, id, p.Raw[id], rule)
 				if err != nil {
-					t.Fatalf("%s cannot be sent back: %v", p.raw[id], err)
+					t.Fatalf("%s cannot be sent back: %v", p.Raw[id], err)
 				}
 				sent, _ := json.Marshal(encoded)
-				again, err := p.withRule(id, sent)
+				again, err := withRule(p, id, sent)
 				if unmet := p.Rules.Unmet(again.Rules); err != nil || len(unmet) > 0 {
-					t.Fatalf("%s is sent back as %s: %v", p.raw[id], sent, err)
+					t.Fatalf("%s is sent back as %s: %v", p.Raw[id], sent, err)
 				}
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"terraform-provider-pim/internal/clock"
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 func TestRawListsKeepEachItemOnceAndUnchanged(t *testing.T) {
@@ -18,7 +19,7 @@ func TestRawListsKeepEachItemOnceAndUnchanged(t *testing.T) {
 			return answer(http.StatusOK, `{"value":[`+first+`,`+second+`]}`), nil
 		}
 		return answer(http.StatusOK, `{"value":[`+first+`],"@odata.nextLink":"https://graph.test/next"}`), nil
-	}), Options{})
+	}), transport.Options{})
 
 	items, err := client.RawRoleDefinitions(t.Context())
 	if err != nil || len(items) != 2 || string(items[0]) != first || string(items[1]) != second {
@@ -28,11 +29,11 @@ func TestRawListsKeepEachItemOnceAndUnchanged(t *testing.T) {
 
 func TestRawAssignmentsGiveUpSoonOnRolesButNotOnGroups(t *testing.T) {
 	server := fixture.New(fixture.Embedded(), fixture.Options{})
-	client := clientOn(t, server, Options{Clock: clock.NewFake(time.Now())})
-	server.Inject(fixture.Fault{Kind: fixture.ServerError, Times: 3 * briefTries})
+	client := clientOn(t, server, transport.Options{Clock: clock.NewFake(time.Now())})
+	server.Inject(fixture.Fault{Kind: fixture.ServerError, Times: 9})
 
 	_, err := client.RawAssignments(t.Context(), policy.Target{RoleID: fixture.CustomRoleID})
-	if gaveUp, ok := errors.AsType[*GaveUpError](err); !ok || gaveUp.Tries != briefTries {
+	if gaveUp, ok := errors.AsType[*transport.GaveUpError](err); !ok || gaveUp.Tries != 3 {
 		t.Errorf("a role: %v", err)
 	}
 	if items, err := client.RawAssignments(t.Context(), policy.Target{GroupID: fixture.GroupID}); err != nil || len(items) != 2 {

@@ -16,12 +16,12 @@ type RuleTarget struct {
 	EnforcedSettings    []string `json:"enforcedSettings"`
 }
 
-// RuleTarget decodes on demand, because only the rule data sources show it.
-func (p Policy) RuleTarget(id policy.RuleID) (RuleTarget, error) {
+// TargetOf decodes on demand, because only the rule data sources show it.
+func TargetOf(p policy.Live, id policy.RuleID) (RuleTarget, error) {
 	var rule struct {
 		Target RuleTarget `json:"target"`
 	}
-	if err := json.Unmarshal(p.raw[id], &rule); err != nil {
+	if err := json.Unmarshal(p.Raw[id], &rule); err != nil {
 		return RuleTarget{}, fmt.Errorf("the target of rule %s is unreadable: %w", id, err)
 	}
 	return rule.Target, nil

@@ -110,7 +110,7 @@ func (d *policyDataSource) readRule(ctx context.Context, about subject, targetTy
 	if err != nil {
 		return nil, err
 	}
-	target, err := live.RuleTarget(about.rule)
+	target, err := graph.TargetOf(live, about.rule)
 	listType := tftypes.List{ElementType: tftypes.String}
 	return merged(d.fields.render(live.Rules, about.rule, nil), d.report(about, live.ID), attrs{"target": attrs{
 		"caller": optionalText(target.Caller), "level": optionalText(target.Level), "operations": textsValue(listType, target.Operations),

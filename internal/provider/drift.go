@@ -9,14 +9,13 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 )
 
 // noteDrift records what a refresh found changed, for the plan. A refresh does
 // not see the configuration, and with -refresh-only no plan follows, so it
 // reports by itself the settings that have left the value last applied.
-func (r *policyResource) noteDrift(ctx context.Context, about subject, prior attrs, live graph.Policy, private privateState, diags *diag.Diagnostics) {
+func (r *policyResource) noteDrift(ctx context.Context, about subject, prior attrs, live policy.Live, private privateState, diags *diag.Diagnostics) {
 	held := r.fields.held(prior, about.rule)
 	moved := held.Unmet(live.Rules).Filter(func(k policy.Key) bool {
 		return k.Setting != policy.ClaimValue || (held.ContextOn() && live.Rules.ContextOn())
@@ -29,7 +28,7 @@ func (r *policyResource) noteDrift(ctx context.Context, about subject, prior att
 }
 
 // reportDrift says who changed the policy, where the plan undoes an outside change.
-func (r *policyResource) reportDrift(ctx context.Context, c change, live graph.Policy, private privateState, diags *diag.Diagnostics) {
+func (r *policyResource) reportDrift(ctx context.Context, c change, live policy.Live, private privateState, diags *diag.Diagnostics) {
 	applied, _ := appliedRecord.load(ctx, private, diags)
 	refreshed, _ := refreshedRecord.load(ctx, private, diags)
 	// Either this refresh saw the setting move, or an earlier one did and the
@@ -39,7 +38,7 @@ func (r *policyResource) reportDrift(ctx context.Context, c change, live graph.P
 }
 
 // warnOfDrift gives one warning for each rule that was changed outside Terraform.
-func (r *policyResource) warnOfDrift(ctx context.Context, about subject, earlier policy.Rules, live graph.Policy, diags *diag.Diagnostics) {
+func (r *policyResource) warnOfDrift(ctx context.Context, about subject, earlier policy.Rules, live policy.Live, diags *diag.Diagnostics) {
 	author := "Graph does not say who last changed the policy."
 	if live.ModifiedAt != "" || live.ModifiedBy != "" {
 		author = fmt.Sprintf("The policy was last changed by %q at %s. Graph keeps only its latest change; the audit log has the others.",

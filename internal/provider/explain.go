@@ -14,6 +14,7 @@ import (
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/transport"
 )
 
 // explain gives an error's cause and cure, and then Graph's own words.
@@ -23,7 +24,7 @@ func explain(err error) string {
 	if errors.As(err, &swap) {
 		text += "\n\n" + explainSwap(swap)
 	}
-	var answer *graph.Error
+	var answer *transport.Error
 	if errors.As(err, &answer) {
 		text += "\n\n" + answer.Error()
 	}
@@ -47,19 +48,19 @@ func cause(err error) string {
 		}
 		return fmt.Sprintf("Graph accepted the change and did not apply it. It was sent %d times in %s.\n\n%s\n\n%s", dropped.Sends, dropped.Waited, dropped, cure)
 	}
-	if signIn, ok := errors.AsType[*graph.SignInError](err); ok {
+	if signIn, ok := errors.AsType[*transport.SignInError](err); ok {
 		return sentence(signIn)
 	}
-	if gaveUp, ok := errors.AsType[*graph.GaveUpError](err); ok {
+	if gaveUp, ok := errors.AsType[*transport.GaveUpError](err); ok {
 		return explainGaveUp(gaveUp)
 	}
-	if answer, ok := errors.AsType[*graph.Error](err); ok {
+	if answer, ok := errors.AsType[*transport.Error](err); ok {
 		return explainRefusal(answer)
 	}
-	if refused, ok := errors.AsType[*graph.RefusedError](err); ok {
+	if refused, ok := errors.AsType[*transport.RefusedError](err); ok {
 		return sentence(refused) + " Check graph_endpoint, and any proxy between this machine and Graph."
 	}
-	if unreachable, ok := errors.AsType[*graph.UnreachableError](err); ok {
+	if unreachable, ok := errors.AsType[*transport.UnreachableError](err); ok {
 		return "Graph cannot be reached. Check environment, graph_endpoint, and this machine's proxy and certificates.\n\n" + unreachable.Error()
 	}
 	if errors.Is(err, context.Canceled) {
@@ -68,16 +69,16 @@ func cause(err error) string {
 	return sentence(err)
 }
 
-func explainRefusal(answer *graph.Error) string {
+func explainRefusal(answer *transport.Error) string {
 	switch {
-	case graph.HasCode(answer, graph.CodeNoLicence):
+	case transport.HasCode(answer, policy.CodeNoLicence):
 		return "The tenant has no licence for PIM. It needs Microsoft Entra ID P2 or Microsoft Entra ID Governance."
-	case graph.HasCode(answer, graph.CodeUnsupportedGroup):
+	case transport.HasCode(answer, policy.CodeUnsupportedGroup):
 		return "This group cannot use PIM. Dynamic groups and groups synced from on-premises cannot; use a cloud group with assigned members."
-	case graph.HasCode(answer, graph.CodeMFAConflict):
+	case transport.HasCode(answer, policy.CodeMFAConflict):
 		return "Graph does not allow MFA and an authentication context together. Set require_mfa = false or enabled = false, " +
 			"in one pim_role_policy or in a resource that this one has in its depends_on."
-	case graph.HasCode(answer, graph.CodeLocked):
+	case transport.HasCode(answer, policy.CodeLocked):
 		return "Graph refuses to change this policy while its activation approver notification has recipients. Set recipients = [] " +
 			"on that notification, in one pim_role_policy or in a resource that this one has in its depends_on."
 	case answer.Status == http.StatusForbidden:
@@ -93,9 +94,9 @@ func explainRefusal(answer *graph.Error) string {
 	return "Graph refused the request. Check graph_endpoint and api_version, and quote the request id to Microsoft support."
 }
 
-func explainGaveUp(gaveUp *graph.GaveUpError) string {
+func explainGaveUp(gaveUp *transport.GaveUpError) string {
 	text := fmt.Sprintf("The request kept failing within retry_timeout (%s). Run again later, or raise retry_timeout.", gaveUp.Timeout)
-	switch graph.Status(gaveUp) {
+	switch transport.Status(gaveUp) {
 	case http.StatusTooManyRequests:
 		return fmt.Sprintf("Graph is throttling for longer than retry_timeout (%s) allows. Run again later, or raise retry_timeout.", gaveUp.Timeout)
 	case 0:

@@ -58,7 +58,7 @@ func (l *policyList) List(ctx context.Context, req list.ListRequest, stream *lis
 			}
 			wholePolicy.setIdentity(result.Identity, about)
 			if req.IncludeResource {
-				result.Resource.Raw = wholePolicy.adopted(about, p.Policy, result.Resource.Raw.Type())
+				result.Resource.Raw = wholePolicy.adopted(about, p.Live, result.Resource.Raw.Type())
 			}
 			if i == 0 && int64(len(policies)) < total {
 				// Terraform's default limit of 100 is less than a tenant has roles.

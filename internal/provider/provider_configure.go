@@ -21,6 +21,7 @@ import (
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/transport"
 )
 
 const (
@@ -92,8 +93,8 @@ func (p *pimProvider) connect(ctx context.Context, config attrs, retryTimeout ti
 	}
 	var client *graph.Client
 	if err == nil {
-		client, err = graph.NewClient(graph.Options{
-			Endpoint: connection.GraphEndpoint, Scope: connection.Scope, Credential: connection.Credential, Version: version,
+		client, err = graph.NewClient(version, transport.Options{
+			Endpoint: connection.GraphEndpoint, Scope: connection.Scope, Credential: connection.Credential,
 			UserAgent: "terraform-provider-pim/" + cmp.Or(p.options.Version, "dev"), RetryTimeout: retryTimeout,
 			Transport: p.options.Transport, Clock: p.options.Clock, Logger: logger,
 		})

@@ -9,9 +9,9 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/transport"
 )
 
 var (
@@ -97,7 +97,7 @@ func (r *policyResource) plannedChange(config, plan, prior attrs) change {
 	return change{shape: r.shape, subject: about, intent: intent{want: want}, resolved: true}
 }
 
-func (r *policyResource) stateAfter(plan tftypes.Value, about subject, live graph.Policy) tftypes.Value {
+func (r *policyResource) stateAfter(plan tftypes.Value, about subject, live policy.Live) tftypes.Value {
 	planned := attrsOf(plan)
 	state := merged(planned, r.fields.settle(planned, r.fields.render(live.Rules, about.rule, nil)))
 	if planned.unknown("policy_id") {
@@ -123,7 +123,7 @@ func (r *policyResource) write(ctx context.Context, c change, diags *diag.Diagno
 	attempt := func() (tenant.Outcome, error) {
 		// A successor, as in create_before_destroy, keeps what it has written.
 		c.want = c.want.Filter(func(k policy.Key) bool { return !managed(k) })
-		return s.tenant.Apply(ctx, tenant.Write{Target: c.target, Want: c.want, WholePolicy: !r.isRule(), Approve: func(live graph.Policy) error {
+		return s.tenant.Apply(ctx, tenant.Write{Target: c.target, Want: c.want, WholePolicy: !r.isRule(), Approve: func(live policy.Live) error {
 			if len(c.want.Filter(managed)) > 0 {
 				return errTakenOver
 			}
@@ -170,7 +170,7 @@ func (s *run) awaitObstacle(ctx context.Context, c change, refusal error) bool {
 		}
 		return isOff
 	}
-	if graph.HasCode(refusal, graph.CodeLocked) && c.live.Locked() && !c.want.States(policy.ApproverMailList) {
+	if transport.HasCode(refusal, policy.CodeLocked) && c.live.Locked() && !c.want.States(policy.ApproverMailList) {
 		return s.peers.await(ctx, "another resource may be about to empty "+policy.ApproverMailList.String(), cleared(policy.Rules.Locked))
 	}
 	return false

@@ -10,7 +10,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 )
 
@@ -60,7 +59,7 @@ func (r *policyResource) ImportState(ctx context.Context, req resource.ImportSta
 		return
 	}
 	about := subject{target: target, rule: id.Rule, role: id.Role}
-	resp.State.Raw = r.adopted(about, graph.Policy{}, resp.State.Raw.Type())
+	resp.State.Raw = r.adopted(about, policy.Live{}, resp.State.Raw.Type())
 	resp.Diagnostics.Append(originalRecord.save(ctx, resp.Private, nil)...)
 	r.setIdentity(resp.Identity, about)
 }
@@ -86,7 +85,7 @@ func (s shape) importedRule(id policy.RuleID) (policy.RuleID, error) {
 
 // adopted is the state of a resource that has not changed anything yet. With
 // the zero policy, the next refresh fills in the settings.
-func (s shape) adopted(about subject, live graph.Policy, stateType tftypes.Type) tftypes.Value {
+func (s shape) adopted(about subject, live policy.Live, stateType tftypes.Type) tftypes.Value {
 	settings := attrs{}
 	for _, f := range s.fields {
 		settings[f.name] = null(f.valueType)

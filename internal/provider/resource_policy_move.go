@@ -7,7 +7,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 )
 
@@ -49,7 +48,7 @@ func (r *wholePolicyResource) moveFromAzuread(ctx context.Context, req resource.
 	}
 	role := policy.Fold(source.text("role_id"))
 	about := subject{target: policy.Target{GroupID: groupID, RoleID: role}, role: role}
-	resp.TargetState.Raw = r.adopted(about, graph.Policy{}, resp.TargetState.Raw.Type())
+	resp.TargetState.Raw = r.adopted(about, policy.Live{}, resp.TargetState.Raw.Type())
 	resp.Diagnostics.Append(originalRecord.save(ctx, resp.TargetPrivate, nil)...)
 	r.setIdentity(resp.TargetIdentity, about)
 }

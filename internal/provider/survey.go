@@ -8,7 +8,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"golang.org/x/sync/errgroup"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 )
 
@@ -17,7 +16,7 @@ const parallelReads = 10
 
 // namedPolicy is a policy with its role's display name, or "" for none.
 type namedPolicy struct {
-	graph.Policy
+	policy.Live
 	roleName string
 }
 
@@ -25,7 +24,7 @@ func (p namedPolicy) subject() subject { return subject{target: p.Target, role: 
 
 func (s *run) readNamed(ctx context.Context, target policy.Target) (read namedPolicy, err error) {
 	if read.roleName, err = s.tenant.RoleName(ctx, target); err == nil {
-		read.Policy, err = s.tenant.Current(ctx, target, s.applying.Load())
+		read.Live, err = s.tenant.Current(ctx, target, s.applying.Load())
 	}
 	read.Target = target
 	return read, err

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // maxFailingRoles is where broken roles begin to look like an outage, which is
@@ -94,8 +94,8 @@ func (r reader) listDirectory(ctx context.Context) (assignments, error) {
 // keepsFailing tells a fault that one broken role can cause from a refusal
 // that every role would meet.
 func keepsFailing(err error) bool {
-	var gaveUp *graph.GaveUpError
-	return errors.As(err, &gaveUp) && graph.Status(err) != http.StatusTooManyRequests
+	var gaveUp *transport.GaveUpError
+	return errors.As(err, &gaveUp) && transport.Status(err) != http.StatusTooManyRequests
 }
 
 // readOneByOne fills in the unread roles, and returns why some stay unread.
@@ -112,7 +112,7 @@ func (r reader) readOneByOne(ctx context.Context, known roles, found assignments
 		case err != nil:
 			return nil, explain(known.byID(id).String(), err)
 		case found[id] == nil:
-			failed[id] = graph.ErrNoRules
+			failed[id] = policy.ErrNoRules
 		}
 		if len(failed) == maxFailingRoles {
 			break

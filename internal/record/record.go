@@ -15,6 +15,7 @@ import (
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // Selection says what to record.
@@ -58,7 +59,7 @@ func Read(ctx context.Context, client *graph.Client, s Selection, progress io.Wr
 func (r reader) roleDefinitions(ctx context.Context) ([]json.RawMessage, error) {
 	r.say("Reading the role definitions")
 	definitions, err := r.client.RawRoleDefinitions(ctx)
-	if graph.Status(err) == http.StatusForbidden {
+	if transport.Status(err) == http.StatusForbidden {
 		r.say("Going on without the role definitions, which need %s. In this recording, custom roles and "+
 			"newer built-in roles are known by template id only.", graph.PermissionReadRoles)
 		return nil, nil
@@ -79,9 +80,9 @@ func (r reader) groups(ctx context.Context, ids []string) (map[string][]json.Raw
 		member, owner := policyOf(policy.Member, items), policyOf(policy.Owner, items)
 		var fault string
 		switch {
-		case graph.HasCode(err, graph.CodeUnsupportedGroup):
+		case transport.HasCode(err, policy.CodeUnsupportedGroup):
 			fault = "it cannot use PIM, as dynamic groups and groups synced from on-premises cannot. Leave it out of --group"
-		case graph.Status(err) == http.StatusNotFound, err == nil && len(items) == 0:
+		case transport.Status(err) == http.StatusNotFound, err == nil && len(items) == 0:
 			fault = "PIM knows no such group. Check that this is a group's object id in this tenant; if the group is new, run again in a few minutes"
 		case err != nil:
 			return nil, errors.Join(append(faults, explain("group "+id, err))...)

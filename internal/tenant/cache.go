@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 )
 
@@ -24,7 +23,7 @@ const (
 // entry is the outcome of reading one policy. Failures are kept too, so that
 // the resources of one role fail together instead of retrying in turn.
 type entry struct {
-	policy graph.Policy
+	policy policy.Live
 	err    error
 	readAt time.Time
 	// authorStale is set once a rule has been read back alone, which does not

@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"time"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // directoryListing is the outcome of listing the directory roles' policies.
@@ -46,8 +46,8 @@ func (t *Tenant) listDirectory(ctx context.Context, maxAge time.Duration) (map[p
 
 	started := t.clock.Now()
 	policies, err := t.client.DirectoryPolicies(ctx)
-	var gaveUp *graph.GaveUpError
-	listing.roleByRole = errors.As(err, &gaveUp) && graph.Status(err) != http.StatusTooManyRequests
+	var gaveUp *transport.GaveUpError
+	listing.roleByRole = errors.As(err, &gaveUp) && transport.Status(err) != http.StatusTooManyRequests
 	if listing.roleByRole {
 		// The list without rules tells one broken role from an outage, in
 		// which case every role would otherwise be retried in turn.
@@ -61,7 +61,7 @@ func (t *Tenant) listDirectory(ctx context.Context, maxAge time.Duration) (map[p
 	listing.policyIDs, listing.err, listing.readAt = make(map[policy.Target]string, len(policies)), err, t.clock.Now()
 	for _, p := range policies {
 		listing.policyIDs[p.Target] = p.ID
-		if !errors.Is(p.Err, graph.ErrNoRules) {
+		if !errors.Is(p.Err, policy.ErrNoRules) {
 			t.store(ctx, p.Target, entry{policy: p, err: p.Err, readAt: listing.readAt}, started)
 		}
 	}

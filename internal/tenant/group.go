@@ -8,6 +8,7 @@ import (
 
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // newGroupAge is how long a group may be excused for being new. Reports speak
@@ -33,8 +34,8 @@ func (t *Tenant) fetchGroup(ctx context.Context, target policy.Target) (wanted e
 	started := t.clock.Now()
 	policies, err := t.client.GroupPolicies(ctx, target.GroupID)
 
-	answered := err == nil || graph.Status(err) == http.StatusNotFound
-	modified := slices.ContainsFunc(policies, func(p graph.Policy) bool { return p.ModifiedAt != "" })
+	answered := err == nil || transport.Status(err) == http.StatusNotFound
+	modified := slices.ContainsFunc(policies, func(p policy.Live) bool { return p.ModifiedAt != "" })
 	t.mu.Lock()
 	seen := t.groups[target.GroupID]
 	t.groups[target.GroupID] = groupHistory{onboarded: seen.onboarded || modified, seenUntouched: seen.seenUntouched || (answered && !modified)}
@@ -77,9 +78,9 @@ func (t *Tenant) group(ctx context.Context, id string) (graph.Group, Existence, 
 	switch {
 	case err == nil:
 		return group, Exists, nil
-	case graph.Status(err) == http.StatusNotFound:
+	case transport.Status(err) == http.StatusNotFound:
 		return group, Deleted, nil
-	case graph.Status(err) == http.StatusForbidden:
+	case transport.Status(err) == http.StatusForbidden:
 		return group, Hidden, nil
 	}
 	return group, NotAsked, err

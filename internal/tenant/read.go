@@ -6,20 +6,20 @@ import (
 	"net/http"
 	"time"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // Policy returns a policy as this run first read it, with the run's own
 // writes. It does not wait: a policy that Graph does not list is a
 // *MissingError.
-func (t *Tenant) Policy(ctx context.Context, target policy.Target) (graph.Policy, error) {
+func (t *Tenant) Policy(ctx context.Context, target policy.Target) (policy.Live, error) {
 	e := t.read(ctx, target, anyAge)
 	return e.policy, e.err
 }
 
 // Await is Policy that, with wait, gives a new group time to appear.
-func (t *Tenant) Await(ctx context.Context, target policy.Target, wait bool) (graph.Policy, error) {
+func (t *Tenant) Await(ctx context.Context, target policy.Target, wait bool) (policy.Live, error) {
 	e := t.read(ctx, target, anyAge)
 	if wait {
 		e = t.awaitGroup(ctx, target, e, t.groupPatience(target))
@@ -28,7 +28,7 @@ func (t *Tenant) Await(ctx context.Context, target policy.Target, wait bool) (gr
 }
 
 // Current is Await for callers that show who last changed the policy.
-func (t *Tenant) Current(ctx context.Context, target policy.Target, wait bool) (graph.Policy, error) {
+func (t *Tenant) Current(ctx context.Context, target policy.Target, wait bool) (policy.Live, error) {
 	if e, ok := t.cached(target, anyAge); ok && e.authorStale {
 		t.expireDirectory(target)
 	}
@@ -37,14 +37,14 @@ func (t *Tenant) Current(ctx context.Context, target policy.Target, wait bool) (
 
 // Existing is Policy for a policy that was there before. Its *MissingError
 // says whether the group or role is gone.
-func (t *Tenant) Existing(ctx context.Context, target policy.Target) (graph.Policy, error) {
+func (t *Tenant) Existing(ctx context.Context, target policy.Target) (policy.Live, error) {
 	e := t.read(ctx, target, anyAge)
 	if !unsettled(e) {
 		return e.policy, e.err
 	}
 	unlock, err := t.reading.lock(ctx, scopeOf(target))
 	if err != nil {
-		return graph.Policy{}, err
+		return policy.Live{}, err
 	}
 	defer unlock()
 	if latest, ok := t.cached(target, anyAge); ok {
@@ -137,17 +137,17 @@ func (t *Tenant) fetch(ctx context.Context, target policy.Target) entry {
 }
 
 // pick finds target in the answer to a request for its scope.
-func (t *Tenant) pick(target policy.Target, policies []graph.Policy, err error) entry {
+func (t *Tenant) pick(target policy.Target, policies []policy.Live, err error) entry {
 	e := entry{err: err, readAt: t.clock.Now()}
 	if err != nil {
-		if graph.Status(err) == http.StatusNotFound && target.IsGroup() {
+		if transport.Status(err) == http.StatusNotFound && target.IsGroup() {
 			e.err = &MissingError{Target: target, Cause: err}
 		}
 		return e
 	}
 	e.err = &MissingError{Target: target, Partial: len(policies) > 0}
 	for _, p := range policies {
-		if p.Target == target && !errors.Is(p.Err, graph.ErrNoRules) {
+		if p.Target == target && !errors.Is(p.Err, policy.ErrNoRules) {
 			e.policy, e.err = p, p.Err
 		}
 	}

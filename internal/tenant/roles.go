@@ -7,8 +7,8 @@ import (
 	"net/http"
 	"time"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // missAge is the oldest list that may say that a role does not exist: the
@@ -61,7 +61,7 @@ func (t *Tenant) Resolve(ctx context.Context, role, groupID string) (policy.Targ
 	if listing.err == nil && listing.byName[policy.Fold(role)] == nil {
 		listing = t.listDefinitions(ctx, missAge)
 	}
-	if listing.err != nil && graph.Status(listing.err) != http.StatusForbidden {
+	if listing.err != nil && transport.Status(listing.err) != http.StatusForbidden {
 		return policy.Target{}, listing.err
 	}
 	switch ids := listing.byName[policy.Fold(role)]; len(ids) {
@@ -127,7 +127,7 @@ func (t *Tenant) RoleName(ctx context.Context, target policy.Target) (string, er
 		return name, nil
 	}
 	listing := t.listDefinitions(ctx, anyAge)
-	if graph.Status(listing.err) == http.StatusForbidden {
+	if transport.Status(listing.err) == http.StatusForbidden {
 		return "", nil
 	}
 	return listing.names[target.RoleID], listing.err
@@ -140,7 +140,7 @@ func (t *Tenant) roleExistence(ctx context.Context, templateID string) (Existenc
 	listing := t.listDefinitions(ctx, missAge)
 	_, defined := listing.names[templateID]
 	switch {
-	case graph.Status(listing.err) == http.StatusForbidden:
+	case transport.Status(listing.err) == http.StatusForbidden:
 		return Hidden, nil
 	case listing.err != nil:
 		return NotAsked, listing.err
@@ -164,7 +164,7 @@ func (t *Tenant) templateID(ctx context.Context, listedID string) string {
 
 // policiesByObjectID looks for a custom role's policy under the role's other
 // id. That policies go by the template id is only reported.
-func (t *Tenant) policiesByObjectID(ctx context.Context, target policy.Target) ([]graph.Policy, error) {
+func (t *Tenant) policiesByObjectID(ctx context.Context, target policy.Target) ([]policy.Live, error) {
 	if policy.BuiltInRoleName(target.RoleID) != "" {
 		return nil, nil
 	}

@@ -19,6 +19,7 @@ import (
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/transport"
 )
 
 // These tests run in synctest's virtual time, in which callers that wait at
@@ -31,7 +32,7 @@ func (staticToken) GetToken(context.Context, azpolicy.TokenRequestOptions) (azco
 }
 
 func connect(t *testing.T, server *fixture.Server) *tenant.Tenant {
-	client, err := graph.NewClient(graph.Options{Endpoint: "https://graph.test", Credential: staticToken{}, Transport: server})
+	client, err := graph.NewClient(graph.V1, transport.Options{Endpoint: "https://graph.test", Credential: staticToken{}, Transport: server})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -75,7 +76,7 @@ func TestALaggingReplicaDoesNotUndoAConfirmedWrite(t *testing.T) {
 		members, owners := policy.Target{GroupID: fixture.GroupID, RoleID: policy.Member}, policy.Target{GroupID: fixture.GroupID, RoleID: policy.Owner}
 		replica.Edit(fixture.Ref(owners), enablementRule, "Portal Admin", func(rule fixture.Rule) { rule["enabledRules"] = []string{} })
 		lagging := false
-		client, _ := graph.NewClient(graph.Options{Endpoint: "https://graph.test", Credential: staticToken{}, Transport: transportFunc(func(r *http.Request) (*http.Response, error) {
+		client, _ := graph.NewClient(graph.V1, transport.Options{Endpoint: "https://graph.test", Credential: staticToken{}, Transport: transportFunc(func(r *http.Request) (*http.Response, error) {
 			if lagging && r.Method == http.MethodGet {
 				return replica.RoundTrip(r)
 			}
@@ -146,7 +147,7 @@ func TestAnOutageFailsAllRolesTogether(t *testing.T) {
 		server.Inject(fixture.Fault{Kind: fixture.ServerError})
 		tn, started := connect(t, server), time.Now()
 		for _, role := range policy.BuiltInRoles() {
-			if _, err := tn.Policy(t.Context(), policy.Target{RoleID: role.TemplateID}); graph.Status(err) != http.StatusInternalServerError {
+			if _, err := tn.Policy(t.Context(), policy.Target{RoleID: role.TemplateID}); transport.Status(err) != http.StatusInternalServerError {
 				t.Fatalf("%s: %v", role.Name, err)
 			}
 		}

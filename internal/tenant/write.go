@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 const (
@@ -25,13 +25,13 @@ type Write struct {
 	WholePolicy bool
 	// Approve sees the policy that is about to be changed, while no other write
 	// of this run can change it. Its error stops the write. It may be nil.
-	Approve func(live graph.Policy) error
+	Approve func(live policy.Live) error
 }
 
 // Outcome is what a write did.
 type Outcome struct {
 	// Policy is the policy as read back. It is set only on success.
-	Policy graph.Policy
+	Policy policy.Live
 	// Replaced holds the earlier value of each setting that was, or on failure
 	// may have been, changed.
 	Replaced policy.Rules
@@ -220,7 +220,7 @@ func (w *writer) send(ctx context.Context, want, sending policy.Rules) (err erro
 		err = w.t.client.PatchRule(ctx, w.base, ids[0], want)
 	}
 	// That Graph refuses several rules as a whole is only reported.
-	if !graph.ChangedNothing(err) || (len(ids) > 1 && graph.Status(err) == http.StatusBadRequest) {
+	if !transport.ChangedNothing(err) || (len(ids) > 1 && transport.Status(err) == http.StatusBadRequest) {
 		w.replaced = before.Filter(sending.States).Merge(w.replaced)
 	}
 	return err
@@ -228,7 +228,7 @@ func (w *writer) send(ctx context.Context, want, sending policy.Rules) (err erro
 
 // base reads and approves again where throttling or faults have held a write
 // up, so that it does not undo what was changed in the portal meanwhile.
-func (w *writer) base(ctx context.Context) (_ graph.Policy, err error) {
+func (w *writer) base(ctx context.Context) (_ policy.Live, err error) {
 	if !w.t.younger(w.live.readAt, writeAge) {
 		if err = w.load(ctx); err == nil {
 			err = w.approve()

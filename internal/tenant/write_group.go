@@ -7,8 +7,8 @@ import (
 	"sync"
 	"time"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // staleListTime is how long a list may go on showing the policy ids from
@@ -39,8 +39,8 @@ func (w *writer) patch(ctx context.Context, want, sending policy.Rules) error {
 
 		limit := w.t.consistencyTimeout
 		isNew, existence := mayBeNew()
-		switch contentRefused := graph.HasCode(refusal, graph.CodeInvalidPolicyRule); {
-		case isNew && (contentRefused || graph.Status(refusal) == http.StatusNotFound):
+		switch contentRefused := transport.HasCode(refusal, policy.CodeInvalidPolicyRule); {
+		case isNew && (contentRefused || transport.Status(refusal) == http.StatusNotFound):
 		case !contentRefused && !w.t.history(w.Target.GroupID).onboarded:
 			limit = min(limit, staleListTime)
 		default:
@@ -64,11 +64,11 @@ func (w *writer) patch(ctx context.Context, want, sending policy.Rules) error {
 // mayPass reports whether a refusal could be about the group's state, as
 // opposed to the tenant or the rule.
 func mayPass(refusal error) bool {
-	status := graph.Status(refusal)
+	status := transport.Status(refusal)
 	lasting := []string{
-		graph.CodeNoLicence, graph.CodeUnsupportedGroup, graph.CodeMFAConflict, graph.CodeLocked,
-		graph.CodeInvalidRuleID, graph.CodeInvalidRuleProperty,
+		policy.CodeNoLicence, policy.CodeUnsupportedGroup, policy.CodeMFAConflict, policy.CodeLocked,
+		policy.CodeInvalidRuleID, policy.CodeInvalidRuleProperty,
 	}
 	return (status == http.StatusBadRequest || status == http.StatusNotFound) &&
-		!slices.ContainsFunc(lasting, func(code string) bool { return graph.HasCode(refusal, code) })
+		!slices.ContainsFunc(lasting, func(code string) bool { return transport.HasCode(refusal, code) })
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // undoTimeout bounds the one write that goes on after Ctrl-C.
@@ -25,12 +25,12 @@ func (w *writer) swap(ctx context.Context, off policy.Key) error {
 		return nil
 	}
 	err := w.converge(ctx, w.Want, w.unmet(w.Want))
-	if graph.HasCode(err, graph.CodeMFAConflict) && off == policy.ActivationMFA {
+	if transport.HasCode(err, policy.CodeMFAConflict) && off == policy.ActivationMFA {
 		// Graph has been seen to take a context while MFA is on. That order has
 		// no moment with neither.
 		err = steps(func(k policy.Key) bool { return k.Rule == policy.ActivationContext })
 	}
-	if graph.HasCode(err, graph.CodeMFAConflict) {
+	if transport.HasCode(err, policy.CodeMFAConflict) {
 		err = steps(func(k policy.Key) bool { return k == off })
 	}
 	return err
@@ -75,7 +75,7 @@ func (w *writer) keepGuarded(ctx context.Context, failure error) error {
 	undo := &writer{t: w.t, Write: Write{Target: w.Target, WholePolicy: w.WholePolicy}, live: w.live, newGroup: w.newGroup}
 	// It is sent whatever the latest read says, which may be stale.
 	undoErr := undo.converge(ctx, original, original)
-	if graph.ChangedNothing(undoErr) && undo.accept(w.t.fetch(ctx, w.Target)) == nil && undo.rules().Guarded() {
+	if transport.ChangedNothing(undoErr) && undo.accept(w.t.fetch(ctx, w.Target)) == nil && undo.rules().Guarded() {
 		return failure
 	}
 	return &SwapError{Err: failure, Off: off, UndoErr: undoErr}

@@ -19,6 +19,7 @@ import (
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/record"
+	"terraform-provider-pim/internal/transport"
 )
 
 type recordOptions struct {
@@ -45,7 +46,7 @@ func parseRecord(args []string, stderr io.Writer) (recordOptions, error) {
 	})
 	flags.BoolVar(&o.anonymise, "anonymise", false, "replace names, addresses and ids, for sharing")
 	flags.BoolVar(&o.anonymise, "anonymize", false, "the same as --anonymise")
-	flags.DurationVar(&o.retryTimeout, "retry-timeout", graph.DefaultRetryTimeout, "retry one request through throttling and faults for this `duration`")
+	flags.DurationVar(&o.retryTimeout, "retry-timeout", transport.DefaultRetryTimeout, "retry one request through throttling and faults for this `duration`")
 	switch err := parseFlags(flags, args, stderr); {
 	case err != nil:
 		return o, err
@@ -137,8 +138,8 @@ func (r recorder) connect(retryTimeout time.Duration, progress io.Writer) (*grap
 	}
 	// The endpoint shows when a shell still points at a fixture.
 	fmt.Fprintf(progress, "Recording %s/%s (sign-in: %s)\n", connection.GraphEndpoint, version, connection.Method)
-	return graph.NewClient(graph.Options{
-		Endpoint: connection.GraphEndpoint, Scope: connection.Scope, Credential: connection.Credential, Version: version,
+	return graph.NewClient(version, transport.Options{
+		Endpoint: connection.GraphEndpoint, Scope: connection.Scope, Credential: connection.Credential,
 		UserAgent: "pim-fixture", RetryTimeout: retryTimeout, Transport: r.Transport, Clock: r.clock, Logger: slog.New(waitLog{progress}),
 	})
 }

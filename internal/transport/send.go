@@ -1,4 +1,4 @@
-package graph
+package transport
 
 import (
 	"bytes"
@@ -24,27 +24,27 @@ const (
 	briefTries = 3
 )
 
-var errBodyTooLarge = &RefusedError{"Graph's answer is larger than 64 MiB, which no list of policies is"}
-
-type call struct {
-	method, url string
-	body        []byte
-	permission  string
-	// prepare, where set, fills in the request before each try.
-	prepare func(context.Context, *call) error
-	// decode reads a successful answer. Its error makes the try a failed one,
+// Call is one request, and how to read its answer.
+type Call struct {
+	Method, URL string
+	Body        []byte
+	// Permission is the least that the request needs, for the error that says so.
+	Permission string
+	// Prepare, where set, fills in the request before each try.
+	Prepare func(context.Context, *Call) error
+	// Decode reads a successful answer. Its error makes the try a failed one,
 	// so that a cut-off or foreign body is never taken for data.
-	decode func(body []byte) error
-	// brief gives up on faults after briefTries. Throttling is still waited out.
-	brief bool
+	Decode func(body []byte) error
+	// Brief gives up on faults after briefTries. Throttling is still waited out.
+	Brief bool
 }
 
-// send makes a call, through throttling and passing faults.
-func (c *Client) send(ctx context.Context, request call) error {
+// Send makes a call, through throttling and passing faults.
+func (c *Client) Send(ctx context.Context, request Call) error {
 	deadline := c.clock.Now().Add(c.retryTimeout)
 	var faults, throttles int
 	giveUp := func(err error) error {
-		return &GaveUpError{Tries: faults + throttles, Timeout: c.retryTimeout, Last: err, afterFault: faults > 0}
+		return &GaveUpError{Service: c.service.Name, Tries: faults + throttles, Timeout: c.retryTimeout, Last: err, afterFault: faults > 0}
 	}
 	for ctx.Err() == nil {
 		if cause, err := c.waitOutPause(ctx, deadline); err != nil {
@@ -53,8 +53,8 @@ func (c *Client) send(ctx context.Context, request call) error {
 			return giveUp(cause)
 		}
 
-		if request.prepare != nil {
-			if err := request.prepare(ctx, &request); err != nil {
+		if request.Prepare != nil {
+			if err := request.Prepare(ctx, &request); err != nil {
 				return err
 			}
 		}
@@ -86,10 +86,10 @@ func (c *Client) send(ctx context.Context, request call) error {
 		faults++
 		var dial *net.OpError
 		if faults >= briefTries && !c.reached.Load() && errors.As(last, &dial) && dial.Op != "read" && dial.Op != "write" {
-			return &UnreachableError{last}
+			return &UnreachableError{c.service.Name, last}
 		}
 		wait := min(waitBefore(faults, asked), deadline.Sub(c.clock.Now()))
-		if wait <= 0 || wait < asked || (request.brief && faults >= briefTries) {
+		if wait <= 0 || wait < asked || (request.Brief && faults >= briefTries) {
 			return giveUp(last)
 		}
 		c.log.DebugContext(ctx, "Waiting", "reason", "retrying after "+last.Error(), "wait", wait.String())
@@ -111,71 +111,76 @@ func passing(err error) bool {
 	return !errors.As(err, &refused) && !errors.As(err, &signIn) && !errors.As(err, &unreachable)
 }
 
-// try sends a call once. asked is the wait that Graph asked for, or 0.
-func (c *Client) try(ctx context.Context, request call) (asked time.Duration, err error) {
+// try sends a call once. asked is the wait that the service asked for, or 0.
+func (c *Client) try(ctx context.Context, request Call) (asked time.Duration, err error) {
 	ctx, cancel := context.WithTimeout(ctx, tryTimeout)
 	defer cancel()
-	req, err := runtime.NewRequest(ctx, request.method, request.url)
+	req, err := runtime.NewRequest(ctx, request.Method, request.URL)
 	if err != nil {
-		return 0, &RefusedError{err.Error()}
+		return 0, &RefusedError{c.service.Name, err.Error()}
 	}
 	runtime.SkipBodyDownload(req) // azcore would read a body of any size.
 	header := req.Raw().Header
 	header.Set("Accept", "application/json")
 	header.Set("Accept-Language", "en-US") // PIM refuses some defaults, such as "*".
 	header.Set("User-Agent", c.userAgent)
-	if request.body != nil {
-		if err := req.SetBody(streaming.NopCloser(bytes.NewReader(request.body)), "application/json"); err != nil {
+	if request.Body != nil {
+		if err := req.SetBody(streaming.NopCloser(bytes.NewReader(request.Body)), "application/json"); err != nil {
 			return 0, err
 		}
 	}
 
 	started := c.clock.Now()
 	logRequest := func(outcome ...any) {
-		c.log.DebugContext(ctx, "Graph request", append([]any{
-			"method", request.method, "path", req.Raw().URL.RequestURI(), "time", c.clock.Now().Sub(started).String(),
+		c.log.DebugContext(ctx, c.service.Name+" request", append([]any{
+			"method", request.Method, "path", req.Raw().URL.RequestURI(), "time", c.clock.Now().Sub(started).String(),
 		}, outcome...)...)
 	}
 	response, err := c.pipeline.Do(req)
 	if err != nil {
 		logRequest("error", err.Error())
-		return 0, markUnreachable(err)
+		return 0, c.markUnreachable(err)
 	}
 	defer response.Body.Close()
 	c.reached.Store(true)
-	body, err := readBody(response)
-	logRequest("status", response.StatusCode, "request_id", response.Header.Get("request-id"))
+	body, err := c.readBody(response)
+	logRequest("status", response.StatusCode, "request_id", response.Header.Get(c.service.RequestIDHeader))
 
+	_, tooLarge := errors.AsType[*RefusedError](err)
 	switch {
-	case response.StatusCode/100 != 2 && !errors.Is(err, errBodyTooLarge):
-		return retryAfter(response.Header, c.clock.Now()), newError(response, body, request.permission)
+	case response.StatusCode/100 != 2 && !tooLarge:
+		return retryAfter(response.Header, c.clock.Now()), c.newError(response, body, request.Permission)
 	case err != nil:
 		return 0, err
 	}
-	if err := request.decode(body); err != nil {
-		return 0, fmt.Errorf("unreadable answer, request id %s: %w", response.Header.Get("request-id"), err)
+	if err := request.Decode(body); err != nil {
+		return 0, fmt.Errorf("unreadable answer, request id %s: %w", response.Header.Get(c.service.RequestIDHeader), err)
 	}
 	return 0, nil
 }
 
-func readBody(response *http.Response) ([]byte, error) {
+func (c *Client) readBody(response *http.Response) ([]byte, error) {
 	if response.ContentLength > maxBodySize {
-		return nil, errBodyTooLarge
+		return nil, c.refuseSize()
 	}
 	body, err := io.ReadAll(io.LimitReader(response.Body, maxBodySize+1))
 	switch {
 	case len(body) > maxBodySize:
-		return nil, errBodyTooLarge
+		return nil, c.refuseSize()
 	case err != nil:
 		return nil, fmt.Errorf("the answer was cut off: %w", err)
 	}
 	return body, nil
 }
 
-func markUnreachable(err error) error {
+func (c *Client) refuseSize() error {
+	return c.refuse("answer is larger than 64 MiB, which no list of policies is")
+}
+
+func (c *Client) markUnreachable(err error) error {
 	var certificate *tls.CertificateVerificationError
 	if errors.As(err, &certificate) || errors.Is(err, http.ErrSchemeMismatch) {
-		return &UnreachableError{err}
+		return &UnreachableError{c.service.Name, err}
 	}
 	return err
 }

@@ -1,4 +1,4 @@
-package graph
+package transport
 
 import (
 	"context"
@@ -6,26 +6,25 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"strings"
 )
 
 const (
 	maxPages = 500
-	// Graph may send a few empty pages, but not many in a row.
+	// A service may send a few empty pages, but not many in a row.
 	maxPagesWithNothingNew = 5
 	maxListSize            = 2 * maxBodySize
 )
 
-var errEndlessPages = &RefusedError{"Graph's list of results does not end"}
+// Item is an item of a collection.
+type Item interface{ ItemID() string }
 
-// listed is an item of a Graph collection.
-type listed interface{ itemID() string }
-
-type page[T listed] struct {
+type page[T Item] struct {
 	Value    *[]T   `json:"value"`
 	NextLink string `json:"@odata.nextLink"`
 }
 
-func decodePage[T listed](body []byte) (page[T], error) {
+func decodePage[T Item](body []byte) (page[T], error) {
 	var p page[T]
 	if err := json.Unmarshal(body, &p); err != nil {
 		return p, err
@@ -36,26 +35,26 @@ func decodePage[T listed](body []byte) (page[T], error) {
 	return p, nil
 }
 
-// list follows a collection to its end, and returns each item once.
-func list[T listed](ctx context.Context, c *Client, request call) ([]T, error) {
+// List follows a collection to its end, and returns each item once.
+func List[T Item](ctx context.Context, c *Client, request Call) ([]T, error) {
 	var items []T
 	var current page[T]
 	var size, idlePages int
 	seen := map[string]bool{}
-	request.method = http.MethodGet
-	request.decode = func(body []byte) (err error) {
+	request.Method = http.MethodGet
+	request.Decode = func(body []byte) (err error) {
 		if current, err = decodePage[T](body); err == nil {
 			size += len(body)
 		}
 		return err
 	}
 	for range maxPages {
-		if err := c.send(ctx, request); err != nil {
+		if err := c.Send(ctx, request); err != nil {
 			return nil, err
 		}
 		idlePages++
 		for _, item := range *current.Value {
-			if id := item.itemID(); id == "" || !seen[id] {
+			if id := item.ItemID(); id == "" || !seen[id] {
 				seen[id], items, idlePages = true, append(items, item), 0
 			}
 		}
@@ -67,19 +66,19 @@ func list[T listed](ctx context.Context, c *Client, request call) ([]T, error) {
 		}
 		next, err := url.Parse(current.NextLink)
 		if err != nil {
-			return nil, &RefusedError{"Graph's answer has a nextLink that is not a URL"}
+			return nil, c.refuse("answer has a nextLink that is not a URL")
 		}
 		if err := c.checkOrigin("nextLink", next); err != nil {
 			return nil, err
 		}
-		request.url = escapeSpaces(next)
+		request.URL = escapeSpaces(next)
 	}
-	return nil, errEndlessPages
+	return nil, c.refuse("list of results does not end")
 }
 
 // escapeSpaces mends a link that repeats the filter as it was written, which
 // would break the request line.
 func escapeSpaces(link *url.URL) string {
-	link.RawQuery = spaceEscaper.Replace(link.RawQuery)
+	link.RawQuery = strings.ReplaceAll(link.RawQuery, " ", "%20")
 	return link.String()
 }

@@ -1,8 +1,7 @@
-package graph
+package transport
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -10,24 +9,19 @@ import (
 	"time"
 )
 
-// Graph's error codes that change what the provider does or says.
-const (
-	CodeNoLicence           = "AadPremiumLicenseRequired"
-	CodeUnsupportedGroup    = "ResourceTypeNotSupported"
-	CodeInvalidPolicyRule   = "InvalidPolicyRule"
-	CodeInvalidRuleID       = "InvalidPolicyRuleId"
-	CodeInvalidRuleProperty = "InvalidPolicyRuleProperty"
-	CodeMFAConflict         = "MfaAndAcrsConflict"
-	CodeLocked              = "ActivationCustomApproversNotEmpty"
-)
-
-// Error is an answer from Graph that is not a success.
-type Error struct {
-	Status    int
+// Complaint is what the body of an answer says is wrong.
+type Complaint struct {
 	Code      string
 	InnerCode string // the useful code, where the message holds a JSON document
 	Message   string
 	RequestID string
+}
+
+// Error is an answer that is not a success.
+type Error struct {
+	Service string
+	Status  int
+	Complaint
 	// Permission is the least permission that the request needs.
 	Permission string
 
@@ -46,7 +40,7 @@ func (e *Error) Error() string {
 	return text
 }
 
-// HasCode reports whether err is Graph's answer with this code. Some codes
+// HasCode reports whether err is an answer with this code. Some codes
 // appear only inside the message.
 func HasCode(err error, code string) bool {
 	var e *Error
@@ -64,7 +58,7 @@ func HasCode(err error, code string) bool {
 	return false
 }
 
-// Status returns the HTTP status behind err, or 0 where Graph gave none.
+// Status returns the HTTP status behind err, or 0 where there was no answer.
 func Status(err error) int {
 	var e *Error
 	if errors.As(err, &e) {
@@ -86,33 +80,23 @@ func ChangedNothing(err error) bool {
 
 const maxMessageLength = 600
 
-func newError(response *http.Response, body []byte, permission string) *Error {
-	var envelope struct {
-		Error struct {
-			Code, Message string
-			InnerError    struct {
-				RequestID string `json:"request-id"`
-			}
-		}
+func (c *Client) newError(response *http.Response, body []byte, permission string) *Error {
+	complaint := c.service.ReadComplaint(body)
+	complaint.RequestID = cmp.Or(complaint.RequestID, response.Header.Get(c.service.RequestIDHeader))
+	complaint.Message = strings.Join(strings.Fields(complaint.Message), " ")
+	if len(complaint.Message) > maxMessageLength {
+		complaint.Message = strings.ToValidUTF8(complaint.Message[:maxMessageLength], "") + "…"
 	}
-	// A gateway's error page has no envelope; the status still says enough.
-	_ = json.Unmarshal(body, &envelope)
-	var nested struct{ ErrorCode, Message string }
-	_ = json.Unmarshal([]byte(envelope.Error.Message), &nested)
-
-	message := strings.Join(strings.Fields(cmp.Or(nested.Message, envelope.Error.Message)), " ")
-	if len(message) > maxMessageLength {
-		message = strings.ToValidUTF8(message[:maxMessageLength], "") + "…"
-	}
-	return &Error{
-		Status: response.StatusCode, Code: envelope.Error.Code, InnerCode: nested.ErrorCode, Message: message,
-		RequestID:  cmp.Or(envelope.Error.InnerError.RequestID, response.Header.Get("request-id")),
-		Permission: permission,
-	}
+	return &Error{Service: c.service.Name, Status: response.StatusCode, Complaint: complaint, Permission: permission}
 }
 
 // RefusedError is an answer that the client will not act on.
-type RefusedError struct{ Reason string }
+type RefusedError struct{ Service, Reason string }
+
+// refuse takes the words that follow "Graph's".
+func (c *Client) refuse(format string, args ...any) *RefusedError {
+	return &RefusedError{Service: c.service.Name, Reason: c.service.Name + "'s " + fmt.Sprintf(format, args...)}
+}
 
 func (e *RefusedError) Error() string { return e.Reason }
 
@@ -124,6 +108,7 @@ func (e *SignInError) Unwrap() error { return e.Err }
 
 // GaveUpError is a passing fault that outlasted the retries.
 type GaveUpError struct {
+	Service string
 	Tries   int
 	Timeout time.Duration
 	Last    error
@@ -136,8 +121,11 @@ func (e *GaveUpError) Error() string {
 }
 func (e *GaveUpError) Unwrap() error { return e.Last }
 
-// UnreachableError is a fault in the way to Graph that retrying will not mend.
-type UnreachableError struct{ Err error }
+// UnreachableError is a fault in the way to the service that retrying will not mend.
+type UnreachableError struct {
+	Service string
+	Err     error
+}
 
 func (e *UnreachableError) Error() string { return e.Err.Error() }
 func (e *UnreachableError) Unwrap() error { return e.Err }

@@ -1,4 +1,4 @@
-package graph
+package transport
 
 import (
 	"context"
@@ -81,14 +81,14 @@ func (c *Client) waitOutPause(ctx context.Context, deadline time.Time) (cause, e
 		case until.After(deadline):
 			return fmt.Errorf("throttled for another %s: %w", wait.Round(time.Second), cause), nil
 		}
-		c.log.DebugContext(ctx, "Waiting", "reason", "Graph is throttling; all requests are paused", "wait", wait.String())
+		c.log.DebugContext(ctx, "Waiting", "reason", c.service.Name+" is throttling; all requests are paused", "wait", wait.String())
 		if err := c.clock.Sleep(ctx, wait); err != nil {
 			return nil, err
 		}
 	}
 }
 
-// waitBefore is the wait after the nth failure: what Graph asked for, or else
+// waitBefore is the wait after the nth failure: what the service asked for, or else
 // a doubling backoff with jitter.
 func waitBefore(n int, asked time.Duration) time.Duration {
 	if asked > 0 {
@@ -109,7 +109,7 @@ func retryAfter(header http.Header, now time.Time) time.Duration {
 	if err != nil {
 		return 0
 	}
-	// Graph's own clock wrote the date, and ours may differ.
+	// The service's own clock wrote the date, and ours may differ.
 	if sent, err := http.ParseTime(header.Get("Date")); err == nil {
 		now = sent
 	}
