@@ -15,6 +15,7 @@ import (
 
 	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 type baselineDataSource struct{ configuredDataSource }
@@ -45,7 +46,7 @@ func (d *baselineDataSource) Metadata(_ context.Context, _ datasource.MetadataRe
 }
 
 func (d *baselineDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, resp *datasource.SchemaResponse) {
-	directoryRole := textCheck(func(role string) error {
+	directoryRole := tfmap.TextCheck(func(role string) error {
 		if policy.IsGroupRole(role) {
 			return fmt.Errorf("%q is a role of the group. Write the directory role that the group holds", role)
 		}
@@ -55,15 +56,15 @@ func (d *baselineDataSource) Schema(_ context.Context, _ datasource.SchemaReques
 		MarkdownDescription: "Audits the live tenant against the controls of a compliance baseline that read PIM rules, whether or not Terraform manages those rules.",
 		Attributes: map[string]schema.Attribute{
 			"name": schema.StringAttribute{
-				Required: true, Validators: []validator.String{oneOf(baseline.Names()...)},
-				MarkdownDescription: "The baseline: " + codeList(baseline.Names()) + ".",
+				Required: true, Validators: []validator.String{tfmap.OneOf(baseline.Names()...)},
+				MarkdownDescription: "The baseline: " + policy.CodeList(baseline.Names()) + ".",
 			},
 			"role_groups": schema.ListNestedAttribute{
 				Optional: true, Validators: []validator.List{listvalidator.NoNullValues()},
 				MarkdownDescription: "PIM groups that hold a directory role. `cisa-scuba` holds each one's member policy to that role's controls; " +
 					"the CIS baselines do not. A policy does not show such assignments, so you name them.",
 				NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
-					"group_id": schema.StringAttribute{Required: true, Validators: []validator.String{objectID}, MarkdownDescription: "The group's object id."},
+					"group_id": schema.StringAttribute{Required: true, Validators: []validator.String{tfmap.ObjectID}, MarkdownDescription: "The group's object id."},
 					"role":     schema.StringAttribute{Required: true, Validators: []validator.String{directoryRole}, MarkdownDescription: "The name or template id of the role that it holds."},
 				}},
 			},
@@ -71,12 +72,12 @@ func (d *baselineDataSource) Schema(_ context.Context, _ datasource.SchemaReques
 			"findings": schema.ListNestedAttribute{
 				Computed: true, MarkdownDescription: "One entry for each rule that fails a control, ordered by control and role.",
 				NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
-					"control":   computedText("The control's id, such as `MS.AAD.7.6v1`."),
-					"role_name": computedText("The directory role's display name."),
-					"role_id":   computedText("The directory role's template id."),
-					"group_id":  computedText("The group whose member policy fails. Null where the role's own policy does."),
-					"rule_id":   computedText("Graph's id of the rule."),
-					"message":   computedText("What the control asks for, and what the rule says."),
+					"control":   tfmap.ComputedText("The control's id, such as `MS.AAD.7.6v1`."),
+					"role_name": tfmap.ComputedText("The directory role's display name."),
+					"role_id":   tfmap.ComputedText("The directory role's template id."),
+					"group_id":  tfmap.ComputedText("The group whose member policy fails. Null where the role's own policy does."),
+					"rule_id":   tfmap.ComputedText("Graph's id of the rule."),
+					"message":   tfmap.ComputedText("What the control asks for, and what the rule says."),
 				}},
 			},
 		},

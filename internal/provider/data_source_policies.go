@@ -3,6 +3,8 @@ package provider
 import (
 	"context"
 
+	"terraform-provider-pim/internal/tfmap"
+
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/types"
@@ -16,14 +18,14 @@ func (d *policiesDataSource) Metadata(_ context.Context, _ datasource.MetadataRe
 }
 
 func (d *policiesDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, resp *datasource.SchemaResponse) {
-	each := wholePolicy.dataAttributes()
-	each["role"] = computedText("A value for `role` that chooses this policy: the role's name where it is known, or else `role_id`.")
-	each["group_id"] = computedText("The group's object id. Null for a directory role.")
+	each := dataAttributes(tfmap.WholePolicy)
+	each["role"] = tfmap.ComputedText("A value for `role` that chooses this policy: the role's name where it is known, or else `role_id`.")
+	each["group_id"] = tfmap.ComputedText("The group's object id. Null for a directory role.")
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "Reads the PIM policies of every directory role and of the groups that you name.",
 		Attributes: map[string]schema.Attribute{
 			"directory_roles": schema.BoolAttribute{Optional: true, MarkdownDescription: directoryRolesDescription},
-			"group_ids":       schema.SetAttribute{Optional: true, ElementType: types.StringType, Validators: objectIDs, MarkdownDescription: groupIDsDescription},
+			"group_ids":       schema.SetAttribute{Optional: true, ElementType: types.StringType, Validators: tfmap.ObjectIDs, MarkdownDescription: groupIDsDescription},
 			"policies": schema.MapNestedAttribute{
 				Computed: true, NestedObject: schema.NestedAttributeObject{Attributes: each},
 				MarkdownDescription: "The policies by their `id`, each as the `pim_role_policy` data source shows it.",
@@ -33,15 +35,15 @@ func (d *policiesDataSource) Schema(_ context.Context, _ datasource.SchemaReques
 }
 
 func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadRequest, resp *datasource.ReadResponse) {
-	config := attrsOf(req.Config.Raw)
+	config := tfmap.AttrsOf(req.Config.Raw)
 	policies := d.run.survey(ctx, config, &resp.Diagnostics)
 	if resp.Diagnostics.HasError() {
 		return
 	}
 	mapType := config["policies"].Type().(tftypes.Map)
-	byID := make(attrs, len(policies))
+	byID := make(tfmap.Attrs, len(policies))
 	for _, p := range policies {
-		byID[p.Target.String()] = p.dataValues().object(mapType.ElementType)
+		byID[p.Target.String()] = p.dataValues().Object(mapType.ElementType)
 	}
-	resp.State.Raw = merged(config, attrs{"policies": byID.object(mapType)}).object(req.Config.Raw.Type())
+	resp.State.Raw = tfmap.Merged(config, tfmap.Attrs{"policies": byID.Object(mapType)}).Object(req.Config.Raw.Type())
 }

@@ -10,13 +10,14 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 // noteDrift records what a refresh found changed, for the plan. A refresh does
 // not see the configuration, and with -refresh-only no plan follows, so it
 // reports by itself the settings that have left the value last applied.
-func (r *policyResource) noteDrift(ctx context.Context, about subject, prior attrs, live policy.Live, private privateState, diags *diag.Diagnostics) {
-	held := r.fields.held(prior, about.rule)
+func (r *policyResource) noteDrift(ctx context.Context, about policy.Subject, prior tfmap.Attrs, live policy.Live, private privateState, diags *diag.Diagnostics) {
+	held := r.Fields.Held(prior, about.Rule)
 	moved := held.Unmet(live.Rules).Filter(func(k policy.Key) bool {
 		return k.Setting != policy.ClaimValue || (held.ContextOn() && live.Rules.ContextOn())
 	})
@@ -33,12 +34,12 @@ func (r *policyResource) reportDrift(ctx context.Context, c change, live policy.
 	refreshed, _ := refreshedRecord.load(ctx, private, diags)
 	// Either this refresh saw the setting move, or an earlier one did and the
 	// configuration still says what was last applied.
-	earlier := applied.Filter(func(k policy.Key) bool { return applied.Agrees(c.want, k) }).Merge(refreshed)
-	r.warnOfDrift(ctx, c.subject, earlier.Unmet(live.Rules).Filter(c.want.Unmet(live.Rules).States), live, diags)
+	earlier := applied.Filter(func(k policy.Key) bool { return applied.Agrees(c.Want, k) }).Merge(refreshed)
+	r.warnOfDrift(ctx, c.Subject, earlier.Unmet(live.Rules).Filter(c.Want.Unmet(live.Rules).States), live, diags)
 }
 
 // warnOfDrift gives one warning for each rule that was changed outside Terraform.
-func (r *policyResource) warnOfDrift(ctx context.Context, about subject, earlier policy.Rules, live policy.Live, diags *diag.Diagnostics) {
+func (r *policyResource) warnOfDrift(ctx context.Context, about policy.Subject, earlier policy.Rules, live policy.Live, diags *diag.Diagnostics) {
 	author := "Graph does not say who last changed the policy."
 	if live.ModifiedAt != "" || live.ModifiedBy != "" {
 		author = fmt.Sprintf("The policy was last changed by %q at %s. Graph keeps only its latest change; the audit log has the others.",
@@ -56,5 +57,5 @@ func (r *policyResource) warnOfDrift(ctx context.Context, about subject, earlier
 			title: id.Label() + " was changed outside Terraform", detail: detail.String() + "\n" + author,
 		})
 	}
-	diags.Append(r.run.unsaid(r.run.report(ctx, change{shape: r.shape, subject: about}, findings))...)
+	diags.Append(r.run.unsaid(r.run.report(ctx, change{Shape: r.Shape, Subject: about}, findings))...)
 }

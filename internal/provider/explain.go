@@ -5,11 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strings"
-	"unicode"
-	"unicode/utf8"
-
-	"github.com/hashicorp/terraform-plugin-framework/path"
 
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
@@ -49,7 +44,7 @@ func cause(err error) string {
 		return fmt.Sprintf("Graph accepted the change and did not apply it. It was sent %d times in %s.\n\n%s\n\n%s", dropped.Sends, dropped.Waited, dropped, cure)
 	}
 	if signIn, ok := errors.AsType[*transport.SignInError](err); ok {
-		return sentence(signIn)
+		return policy.Sentence(signIn)
 	}
 	if gaveUp, ok := errors.AsType[*transport.GaveUpError](err); ok {
 		return explainGaveUp(gaveUp)
@@ -58,7 +53,7 @@ func cause(err error) string {
 		return explainRefusal(answer)
 	}
 	if refused, ok := errors.AsType[*transport.RefusedError](err); ok {
-		return sentence(refused) + " Check graph_endpoint, and any proxy between this machine and Graph."
+		return policy.Sentence(refused) + " Check graph_endpoint, and any proxy between this machine and Graph."
 	}
 	if unreachable, ok := errors.AsType[*transport.UnreachableError](err); ok {
 		return "Graph cannot be reached. Check environment, graph_endpoint, and this machine's proxy and certificates.\n\n" + unreachable.Error()
@@ -66,7 +61,7 @@ func cause(err error) string {
 	if errors.Is(err, context.Canceled) {
 		return "The run was interrupted. A write may have reached Graph; the next apply finishes the job."
 	}
-	return sentence(err)
+	return policy.Sentence(err)
 }
 
 func explainRefusal(answer *transport.Error) string {
@@ -132,7 +127,7 @@ func explainMissing(missing *tenant.MissingError) string {
 }
 
 func explainUnknownRole(unknown *tenant.UnknownRoleError) string {
-	nearest := "The nearest names are " + joinOr(unknown.Nearest, func(name string) string { return fmt.Sprintf("%q", name) }) + "."
+	nearest := "The nearest names are " + policy.JoinOr(unknown.Nearest, func(name string) string { return fmt.Sprintf("%q", name) }) + "."
 	if unknown.Cause == nil {
 		return fmt.Sprintf("No role is named %q. %s For a role that this apply creates, use its template id.", unknown.Name, nearest)
 	}
@@ -147,17 +142,4 @@ func explainSwap(swap *tenant.SwapError) string {
 	}
 	return fmt.Sprintf("%s was to be traded for the other safeguard, may have been switched off, and could not be switched on again (%v). "+
 		"THE ROLE MAY NOW NEED NEITHER MFA NOR A CONTEXT. Apply again, or switch one on in the portal.", name, swap.UndoErr)
-}
-
-// sentence turns an error's text into a sentence.
-func sentence(err error) string {
-	text := strings.TrimSuffix(err.Error(), ".")
-	first, size := utf8.DecodeRuneInString(text)
-	return string(unicode.ToUpper(first)) + text[size:] + "."
-}
-
-// attributeName is a path without the element of a set that it may end in.
-func attributeName(p path.Path) string {
-	name, _, _ := strings.Cut(p.String(), "[Value(")
-	return name
 }

@@ -9,6 +9,7 @@ import (
 
 	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 // finding is something that a review has to say about one setting.
@@ -25,14 +26,14 @@ func (f finding) isError() bool { return f.severity == diag.SeverityError }
 // report turns findings into diagnostics, each at its attribute.
 func (s *run) report(ctx context.Context, c change, findings []finding) (diags diag.Diagnostics) {
 	if len(findings) > 0 {
-		c.subject = s.named(ctx, c.subject)
+		c.Subject = s.named(ctx, c.Subject)
 	}
 	for _, f := range findings {
-		summary := fmt.Sprintf("%s %s: %s", f.prefix, c.roleLabel(), f.title)
+		summary := fmt.Sprintf("%s %s: %s", f.prefix, c.RoleLabel(), f.title)
 		if c.restoring {
 			f.detail += "\n\nThis comes of on_destroy = \"restore\". To leave the setting as it is, apply on_destroy = \"keep\" first."
 		}
-		if at := c.shape.pathOf(c.rule, f.Key); f.isError() {
+		if at := c.Shape.PathOf(c.Rule, f.Key); f.isError() {
 			diags.AddAttributeError(at, summary, f.detail)
 		} else {
 			diags.AddAttributeWarning(at, summary, f.detail)
@@ -104,7 +105,7 @@ const bothOnTitle = "activation would need both MFA and an authentication contex
 
 // turnedOn is the one of MFA and the context that a change switches on.
 func (c change) turnedOn() policy.Key {
-	if rival, _ := policy.Rival(c.live, c.want); rival == policy.ActivationMFA {
+	if rival, _ := policy.Rival(c.live, c.Want); rival == policy.ActivationMFA {
 		return policy.ActivationContextSwitch
 	}
 	return policy.ActivationMFA
@@ -122,7 +123,7 @@ func rivalFinding(c change, rival policy.Key) finding {
 	f := bothOnFinding(c)
 	f.detail = fmt.Sprintf("Graph allows one or the other (MfaAndAcrsConflict). The %s is true, and no resource was seen to switch it off first. Set it to false.\n\n"+
 		"If another resource does that, order the two: add depends_on = [%s.<name>] to this one. "+
-		"One pim_role_policy that holds both settings needs no ordering.", rival, ruleTypeName(rival.Rule.Kind))
+		"One pim_role_policy that holds both settings needs no ordering.", rival, tfmap.RuleTypeName(rival.Rule.Kind))
 	return f
 }
 
@@ -142,10 +143,10 @@ func halfTradeFinding(c change) finding {
 // refusals rarely do.
 func (c change) rulesSent() string {
 	var labels []string
-	for _, id := range c.want.Unmet(c.live).IDs() {
+	for _, id := range c.Want.Unmet(c.live).IDs() {
 		labels = append(labels, id.Label())
 	}
-	if c.isRule() || c.live == nil || labels == nil {
+	if c.IsRule() || c.live == nil || labels == nil {
 		return ""
 	}
 	return "\n\nRules in this change: " + strings.Join(labels, ", ") + "."

@@ -6,19 +6,20 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/function"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 var durationParameter = []function.Parameter{function.StringParameter{
-	Name: "duration", CustomType: durationType{},
+	Name: "duration", CustomType: tfmap.DurationType{},
 	MarkdownDescription: "An ISO 8601 duration in weeks, days, hours, minutes and seconds, in any letter case.",
 }}
 
 func runOnDuration[T any](ctx context.Context, req function.RunRequest, resp *function.RunResponse, convert func(policy.Duration) T) {
-	var argument durationValue
+	var argument tfmap.DurationValue
 	if resp.Error = req.Arguments.Get(ctx, &argument); resp.Error != nil {
 		return
 	}
-	duration, _ := argument.parse() // The type has validated it.
+	duration, _ := argument.Parse() // The type has validated it.
 	resp.Error = resp.Result.Set(ctx, convert(duration))
 }
 

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"terraform-provider-pim/internal/tfmap"
+
 	"github.com/hashicorp/terraform-plugin-framework-validators/listvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/list"
@@ -19,7 +21,7 @@ type policyList struct{ run *run }
 var _ list.ListResourceWithConfigure = (*policyList)(nil)
 
 func (l *policyList) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
-	resp.TypeName = wholePolicy.typeName
+	resp.TypeName = tfmap.WholePolicy.TypeName
 }
 
 func (l *policyList) Configure(_ context.Context, req resource.ConfigureRequest, _ *resource.ConfigureResponse) {
@@ -33,7 +35,7 @@ func (l *policyList) ListResourceConfigSchema(_ context.Context, _ list.ListReso
 			"directory_roles": schema.BoolAttribute{Optional: true, MarkdownDescription: directoryRolesDescription},
 			"group_ids": schema.ListAttribute{
 				Optional: true, ElementType: types.StringType, MarkdownDescription: groupIDsDescription,
-				Validators: []validator.List{listvalidator.NoNullValues(), listvalidator.ValueStringsAre(objectID)},
+				Validators: []validator.List{listvalidator.NoNullValues(), listvalidator.ValueStringsAre(tfmap.ObjectID)},
 			},
 		},
 	}
@@ -41,7 +43,7 @@ func (l *policyList) ListResourceConfigSchema(_ context.Context, _ list.ListReso
 
 func (l *policyList) List(ctx context.Context, req list.ListRequest, stream *list.ListResultsStream) {
 	var diags diag.Diagnostics
-	policies := l.run.survey(ctx, attrsOf(req.Config.Raw), &diags)
+	policies := l.run.survey(ctx, tfmap.AttrsOf(req.Config.Raw), &diags)
 	if diags.HasError() {
 		stream.Results = list.ListResultsStreamDiagnostics(diags)
 		return
@@ -52,13 +54,13 @@ func (l *policyList) List(ctx context.Context, req list.ListRequest, stream *lis
 	}
 	stream.Results = func(push func(list.ListResult) bool) {
 		for i, p := range policies {
-			result, about := req.NewListResult(ctx), p.subject()
-			if result.DisplayName = about.roleName(); about.target.IsGroup() || result.DisplayName == "" {
-				result.DisplayName = about.roleLabel()
+			result, about := req.NewListResult(ctx), p.Subject()
+			if result.DisplayName = about.RoleName(); about.Target.IsGroup() || result.DisplayName == "" {
+				result.DisplayName = about.RoleLabel()
 			}
-			wholePolicy.setIdentity(result.Identity, about)
+			setIdentity(tfmap.WholePolicy, result.Identity, about)
 			if req.IncludeResource {
-				result.Resource.Raw = wholePolicy.adopted(about, p.Live, result.Resource.Raw.Type())
+				result.Resource.Raw = adopted(tfmap.WholePolicy, about, p.Live, result.Resource.Raw.Type())
 			}
 			if i == 0 && int64(len(policies)) < total {
 				// Terraform's default limit of 100 is less than a tenant has roles.

@@ -49,7 +49,7 @@ func (r record) load(ctx context.Context, private privateState, diags *diag.Diag
 func (r record) save(ctx context.Context, private privateState, rules policy.Rules) (diags diag.Diagnostics) {
 	data, err := policy.EncodeRules(rules)
 	if err != nil {
-		diags.AddError("Cannot save the resource's private state", sentence(err))
+		diags.AddError("Cannot save the resource's private state", policy.Sentence(err))
 		return diags
 	}
 	return private.SetKey(ctx, string(r), data)

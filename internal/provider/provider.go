@@ -14,6 +14,7 @@ import (
 
 	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/clock"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 // Address is the provider's source address. It names no public registry, where
@@ -49,22 +50,22 @@ func (p *pimProvider) Metadata(_ context.Context, _ provider.MetadataRequest, re
 
 func (p *pimProvider) Resources(context.Context) []func() resource.Resource {
 	resources := []func() resource.Resource{
-		func() resource.Resource { return &wholePolicyResource{policyResource{shape: wholePolicy}} },
+		func() resource.Resource { return &wholePolicyResource{policyResource{Shape: tfmap.WholePolicy}} },
 	}
-	for _, s := range ruleShapes {
-		resources = append(resources, func() resource.Resource { return &policyResource{shape: s} })
+	for _, s := range tfmap.RuleShapes {
+		resources = append(resources, func() resource.Resource { return &policyResource{Shape: s} })
 	}
 	return resources
 }
 
 func (p *pimProvider) DataSources(context.Context) []func() datasource.DataSource {
 	sources := []func() datasource.DataSource{
-		func() datasource.DataSource { return &policyDataSource{shape: wholePolicy} },
+		func() datasource.DataSource { return &policyDataSource{Shape: tfmap.WholePolicy} },
 		func() datasource.DataSource { return &policiesDataSource{} },
 		func() datasource.DataSource { return &baselineDataSource{} },
 	}
-	for _, s := range ruleShapes {
-		sources = append(sources, func() datasource.DataSource { return &policyDataSource{shape: s} })
+	for _, s := range tfmap.RuleShapes {
+		sources = append(sources, func() datasource.DataSource { return &policyDataSource{Shape: s} })
 	}
 	return sources
 }

@@ -21,6 +21,7 @@ import (
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/tfmap"
 	"terraform-provider-pim/internal/transport"
 )
 
@@ -36,18 +37,18 @@ const (
 var tuningArguments = []string{"weakening", "baselines", "retry_timeout", "consistency_timeout"}
 
 func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
-	config := attrsOf(req.Config.Raw)
+	config := tfmap.AttrsOf(req.Config.Raw)
 	// Terraform has validated these. An unknown one reads as "", and so gets its
 	// default for the plan and its true value for the apply.
-	retryTimeout, _ := parseTimeout(config.text("retry_timeout"))
-	consistencyTimeout, _ := parseTimeout(config.text("consistency_timeout"))
+	retryTimeout, _ := parseTimeout(config.Text("retry_timeout"))
+	consistencyTimeout, _ := parseTimeout(config.Text("consistency_timeout"))
 	consistencyTimeout = cmp.Or(consistencyTimeout, tenant.DefaultConsistencyTimeout)
 
 	s := &run{
-		weakening: cmp.Or(policy.Fold(config.text("weakening")), weakeningWarn),
+		weakening: cmp.Or(policy.Fold(config.Text("weakening")), weakeningWarn),
 		peers:     newPeers(cmp.Or(p.options.PeerPatience, defaultPeerPatience), consistencyTimeout),
 	}
-	for _, name := range policy.NewTextSet(texts(config["baselines"])...) {
+	for _, name := range policy.NewTextSet(tfmap.Texts(config["baselines"])...) {
 		if b, ok := baseline.Find(name); ok {
 			s.baselines = append(s.baselines, b)
 		}
@@ -74,14 +75,14 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 	}
 }
 
-func (p *pimProvider) connect(ctx context.Context, config attrs, retryTimeout time.Duration, logger *slog.Logger, diags *diag.Diagnostics) *graph.Client {
+func (p *pimProvider) connect(ctx context.Context, config tfmap.Attrs, retryTimeout time.Duration, logger *slog.Logger, diags *diag.Diagnostics) *graph.Client {
 	getenv := p.options.Getenv
 	if getenv == nil {
 		getenv = os.Getenv
 	}
-	version, err := graph.ParseVersion(cmp.Or(config.text("api_version"), getenv("PIM_API_VERSION")))
+	version, err := graph.ParseVersion(cmp.Or(config.Text("api_version"), getenv("PIM_API_VERSION")))
 	if err != nil {
-		diags.AddAttributeError(path.Root("api_version"), "Invalid PIM_API_VERSION", sentence(err))
+		diags.AddAttributeError(path.Root("api_version"), "Invalid PIM_API_VERSION", policy.Sentence(err))
 		return nil
 	}
 	connection, err := auth.Connect(signInSettings(config), p.options.Options)
@@ -100,7 +101,7 @@ func (p *pimProvider) connect(ctx context.Context, config attrs, retryTimeout ti
 		})
 	}
 	if err != nil {
-		diags.AddError("Cannot set up the connection to Graph", sentence(err))
+		diags.AddError("Cannot set up the connection to Graph", policy.Sentence(err))
 		return nil
 	}
 	// A shell that still points at a fixture would report an apply that the tenant never saw.
@@ -113,29 +114,29 @@ func (p *pimProvider) connect(ctx context.Context, config attrs, retryTimeout ti
 	return client
 }
 
-func signInSettings(config attrs) auth.Settings {
+func signInSettings(config tfmap.Attrs) auth.Settings {
 	return auth.Settings{
-		TenantID:                       config.text("tenant_id"),
-		ClientID:                       config.text("client_id"),
-		ClientIDFilePath:               config.text("client_id_file_path"),
-		Environment:                    config.text("environment"),
-		AccessToken:                    config.text("access_token"),
-		ClientCertificate:              config.text("client_certificate"),
-		ClientCertificatePath:          config.text("client_certificate_path"),
-		ClientCertificatePassword:      config.text("client_certificate_password"),
-		ClientSecret:                   config.text("client_secret"),
-		ClientSecretFilePath:           config.text("client_secret_file_path"),
-		OIDCToken:                      config.text("oidc_token"),
-		OIDCTokenFilePath:              config.text("oidc_token_file_path"),
-		OIDCRequestURL:                 config.text("oidc_request_url"),
-		OIDCRequestToken:               config.text("oidc_request_token"),
-		ADOPipelineServiceConnectionID: config.text("ado_pipeline_service_connection_id"),
-		GraphEndpoint:                  config.text("graph_endpoint"),
-		AuthorityHost:                  config.text("authority_host"),
-		UseOIDC:                        config.flag("use_oidc"),
-		UseAKSWorkloadIdentity:         config.flag("use_aks_workload_identity"),
-		UseMSI:                         config.flag("use_msi"),
-		UseCLI:                         config.flag("use_cli"),
+		TenantID:                       config.Text("tenant_id"),
+		ClientID:                       config.Text("client_id"),
+		ClientIDFilePath:               config.Text("client_id_file_path"),
+		Environment:                    config.Text("environment"),
+		AccessToken:                    config.Text("access_token"),
+		ClientCertificate:              config.Text("client_certificate"),
+		ClientCertificatePath:          config.Text("client_certificate_path"),
+		ClientCertificatePassword:      config.Text("client_certificate_password"),
+		ClientSecret:                   config.Text("client_secret"),
+		ClientSecretFilePath:           config.Text("client_secret_file_path"),
+		OIDCToken:                      config.Text("oidc_token"),
+		OIDCTokenFilePath:              config.Text("oidc_token_file_path"),
+		OIDCRequestURL:                 config.Text("oidc_request_url"),
+		OIDCRequestToken:               config.Text("oidc_request_token"),
+		ADOPipelineServiceConnectionID: config.Text("ado_pipeline_service_connection_id"),
+		GraphEndpoint:                  config.Text("graph_endpoint"),
+		AuthorityHost:                  config.Text("authority_host"),
+		UseOIDC:                        config.Flag("use_oidc"),
+		UseAKSWorkloadIdentity:         config.Flag("use_aks_workload_identity"),
+		UseMSI:                         config.Flag("use_msi"),
+		UseCLI:                         config.Flag("use_cli"),
 	}
 }
 

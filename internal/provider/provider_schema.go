@@ -13,6 +13,8 @@ import (
 
 	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/graph"
+	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 // signInArguments take their variable's name from the azuread provider: ARM_
@@ -60,24 +62,24 @@ func (p *pimProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *
 			Optional: true, Sensitive: true,
 			MarkdownDescription: "A ready Graph token, which is used as it is and not renewed. Variable: `PIM_ACCESS_TOKEN`.",
 		},
-		"api_version": text("`v1.0` (the default) or `beta`. Variable: `PIM_API_VERSION`.", parses(graph.ParseVersion)),
+		"api_version": text("`v1.0` (the default) or `beta`. Variable: `PIM_API_VERSION`.", tfmap.Parses(graph.ParseVersion)),
 		"graph_endpoint": text("Graph's base URL without the version. HTTPS, or plain HTTP on loopback with `access_token`. " +
 			"Defaults to the cloud's. Variable: `PIM_GRAPH_ENDPOINT`."),
 		"authority_host": text("The login service's URL. When it is set, no instance discovery is made. " +
 			"Defaults to the cloud's. Variable: `PIM_AUTHORITY_HOST`."),
-		"retry_timeout":       text("How long one request may be retried through throttling and server faults. Defaults to `10m`.", parses(parseTimeout)),
-		"consistency_timeout": text("How long an apply waits for a new group, or for a write to show. Defaults to `5m`.", parses(parseTimeout)),
+		"retry_timeout":       text("How long one request may be retried through throttling and server faults. Defaults to `10m`.", tfmap.Parses(parseTimeout)),
+		"consistency_timeout": text("How long an apply waits for a new group, or for a write to show. Defaults to `5m`.", tfmap.Parses(parseTimeout)),
 		"weakening": text("What a plan does when it would loosen a live setting: `warn` (the default), `error` or `ignore`.",
-			oneOf(weakeningWarn, weakeningError, weakeningIgnore)),
+			tfmap.OneOf(weakeningWarn, weakeningError, weakeningIgnore)),
 		"baselines": schema.SetAttribute{
 			Optional: true, ElementType: types.StringType,
-			MarkdownDescription: "Baselines to enforce, of " + codeList(baseline.Names()) + ". A managed setting that breaks a control fails the plan.",
-			Validators:          []validator.Set{setvalidator.NoNullValues(), setvalidator.ValueStringsAre(oneOf(baseline.Names()...))},
+			MarkdownDescription: "Baselines to enforce, of " + policy.CodeList(baseline.Names()) + ". A managed setting that breaks a control fails the plan.",
+			Validators:          []validator.Set{setvalidator.NoNullValues(), setvalidator.ValueStringsAre(tfmap.OneOf(baseline.Names()...))},
 		},
 	}
 	for _, a := range signInArguments {
 		variables := append([]string{"ARM_" + strings.ToUpper(a.name)}, a.otherVariables...)
-		description := fmt.Sprintf("%s Variable: %s.", a.description, codeList(variables))
+		description := fmt.Sprintf("%s Variable: %s.", a.description, policy.CodeList(variables))
 		if a.flag {
 			attributes[a.name] = schema.BoolAttribute{Optional: true, MarkdownDescription: description}
 		} else {
@@ -88,22 +90,4 @@ func (p *pimProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *
 		MarkdownDescription: "Manages the Microsoft Entra PIM rules that say how a privileged role or group is assigned and activated.",
 		Attributes:          attributes,
 	}
-}
-
-// codeList writes "`a`, `b` or `c`".
-func codeList[T ~string](words []T) string {
-	return joinOr(words, func(word T) string { return "`" + string(word) + "`" })
-}
-
-func joinOr[T any](items []T, format func(T) string) string {
-	var b strings.Builder
-	for i, item := range items {
-		if i == len(items)-1 && i > 0 {
-			b.WriteString(" or ")
-		} else if i > 0 {
-			b.WriteString(", ")
-		}
-		b.WriteString(format(item))
-	}
-	return b.String()
 }

@@ -13,6 +13,7 @@ import (
 
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 const (
@@ -22,7 +23,7 @@ const (
 
 // policyResource is each of the five rule resources, and pim_role_policy.
 type policyResource struct {
-	shape
+	tfmap.Shape
 	run *run
 }
 
@@ -35,7 +36,7 @@ var (
 )
 
 func (r *policyResource) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
-	resp.TypeName = r.typeName
+	resp.TypeName = r.TypeName
 }
 
 func (r *policyResource) Configure(_ context.Context, req resource.ConfigureRequest, _ *resource.ConfigureResponse) {
@@ -43,47 +44,47 @@ func (r *policyResource) Configure(_ context.Context, req resource.ConfigureRequ
 }
 
 func (r *policyResource) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
-	attributes := r.fields.resourceSchema()
-	for _, s := range r.selectors {
-		attributes[s.name] = schema.StringAttribute{
-			Required: !s.optional, Optional: s.optional, Validators: s.validators,
-			MarkdownDescription: s.description + " Choosing another replaces the resource.",
+	attributes := r.Fields.ResourceSchema()
+	for _, s := range r.Selectors {
+		attributes[s.Name] = schema.StringAttribute{
+			Required: !s.Optional, Optional: s.Optional, Validators: s.Validators,
+			MarkdownDescription: s.Description + " Choosing another replaces the resource.",
 		}
 	}
-	for name, description := range r.reported() {
+	for name, description := range r.Reported() {
 		attributes[name] = schema.StringAttribute{Computed: true, MarkdownDescription: description}
 	}
 	attributes["on_destroy"] = schema.StringAttribute{
 		Optional: true, Computed: true, Default: stringdefault.StaticString(onDestroyKeep),
-		Validators: []validator.String{oneOf(onDestroyKeep, onDestroyRestore)},
+		Validators: []validator.String{tfmap.OneOf(onDestroyKeep, onDestroyRestore)},
 		MarkdownDescription: "`keep` (the default) leaves Graph untouched when the resource is destroyed. " +
 			"`restore` returns each setting that the resource changed to what it was before the resource first changed it.",
 	}
 	resp.Schema = schema.Schema{
-		MarkdownDescription: "Manages " + r.about() + "\n\nThe policy always exists, so creating the resource takes it over. " +
+		MarkdownDescription: "Manages " + r.About() + "\n\nThe policy always exists, so creating the resource takes it over. " +
 			"A setting that you omit is never changed, and shows its live value.",
 		Attributes: attributes,
 	}
 }
 
 func (r *policyResource) ValidateConfig(_ context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
-	config := attrsOf(req.Config.Raw)
-	validateRole(config, &resp.Diagnostics)
-	r.fields.validate(config, path.Empty(), &resp.Diagnostics)
+	config := tfmap.AttrsOf(req.Config.Raw)
+	tfmap.ValidateRole(config, &resp.Diagnostics)
+	r.Fields.Validate(config, path.Empty(), &resp.Diagnostics)
 }
 
 func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
 	defer r.run.peers.enter()()
-	prior := attrsOf(req.State.Raw)
-	about := r.subject(prior)
-	r.setIdentity(resp.Identity, about)
+	prior := tfmap.AttrsOf(req.State.Raw)
+	about := r.Subject(prior)
+	setIdentity(r.Shape, resp.Identity, about)
 	if r.run.tenant == nil {
 		return // The provider has warned that this plan shows no drift.
 	}
 
-	live, err := r.run.tenant.Existing(ctx, about.target)
-	if gone := goneError(err); gone != nil && isSet(prior["policy_id"]) {
-		resp.Diagnostics.AddWarning(fmt.Sprintf("Dropping %s from the state", about.label()), explain(gone))
+	live, err := r.run.tenant.Existing(ctx, about.Target)
+	if gone := goneError(err); gone != nil && tfmap.IsSet(prior["policy_id"]) {
+		resp.Diagnostics.AddWarning(fmt.Sprintf("Dropping %s from the state", about.Label()), explain(gone))
 		resp.State.RemoveResource(ctx)
 		return
 	}
@@ -91,12 +92,12 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 		err = requireRule(live.Rules, about)
 	}
 	if err != nil {
-		resp.Diagnostics.AddError("Cannot read "+about.label(), explain(err))
+		resp.Diagnostics.AddError("Cannot read "+about.Label(), explain(err))
 		return
 	}
 
 	r.noteDrift(ctx, about, prior, live, resp.Private, &resp.Diagnostics)
-	resp.State.Raw = merged(prior, r.report(about, live.ID), r.fields.render(live.Rules, about.rule, prior)).object(req.State.Raw.Type())
+	resp.State.Raw = tfmap.Merged(prior, r.Report(about, live.ID), r.Fields.Render(live.Rules, about.Rule, prior)).Object(req.State.Raw.Type())
 }
 
 func goneError(err error) *tenant.MissingError {
@@ -107,9 +108,9 @@ func goneError(err error) *tenant.MissingError {
 	return nil
 }
 
-func requireRule(live policy.Rules, about subject) error {
-	if _, ok := live[about.rule]; about.isRule() && !ok {
-		return &tenant.MissingRuleError{Rule: about.rule}
+func requireRule(live policy.Rules, about policy.Subject) error {
+	if _, ok := live[about.Rule]; about.IsRule() && !ok {
+		return &tenant.MissingRuleError{Rule: about.Rule}
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/tfmap"
 	"terraform-provider-pim/internal/transport"
 )
 
@@ -22,21 +23,21 @@ var (
 )
 
 func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
-	c := r.plannedChange(attrsOf(req.Config.Raw), attrsOf(req.Plan.Raw), nil)
+	c := r.plannedChange(tfmap.AttrsOf(req.Config.Raw), tfmap.AttrsOf(req.Plan.Raw), nil)
 	outcome, ok := r.write(ctx, c, &resp.Diagnostics)
 	if !ok {
 		// Terraform would keep a failed resource as tainted and then withhold its
 		// private state, so the earlier values can only be handed to the user.
-		if len(outcome.Replaced) > 0 && restores(attrsOf(req.Plan.Raw)) {
-			resp.Diagnostics.AddWarning("Note the earlier values of "+c.label(),
+		if len(outcome.Replaced) > 0 && restores(tfmap.AttrsOf(req.Plan.Raw)) {
+			resp.Diagnostics.AddWarning("Note the earlier values of "+c.Label(),
 				"The failed write may have reached Graph. If it did, on_destroy cannot go back to these:\n\n"+listValues(outcome.Replaced))
 		}
 		return
 	}
 	resp.Diagnostics.Append(originalRecord.save(ctx, resp.Private, originalAfter(outcome, nil))...)
-	resp.Diagnostics.Append(appliedRecord.save(ctx, resp.Private, c.want)...)
-	resp.State.Raw = r.stateAfter(req.Plan.Raw, c.subject, outcome.Policy)
-	r.setIdentity(resp.Identity, c.subject)
+	resp.Diagnostics.Append(appliedRecord.save(ctx, resp.Private, c.Want)...)
+	resp.State.Raw = r.stateAfter(req.Plan.Raw, c.Subject, outcome.Policy)
+	setIdentity(r.Shape, resp.Identity, c.Subject)
 }
 
 func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
@@ -44,7 +45,7 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 	if resp.Diagnostics.HasError() {
 		return
 	}
-	c := r.plannedChange(attrsOf(req.Config.Raw), attrsOf(req.Plan.Raw), attrsOf(req.State.Raw))
+	c := r.plannedChange(tfmap.AttrsOf(req.Config.Raw), tfmap.AttrsOf(req.Plan.Raw), tfmap.AttrsOf(req.State.Raw))
 	outcome, ok := r.write(ctx, c, &resp.Diagnostics)
 	// Even a failed write may have changed something.
 	resp.Diagnostics.Append(originalRecord.save(ctx, resp.Private, originalAfter(outcome, original))...)
@@ -52,23 +53,23 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 	if !ok {
 		return
 	}
-	resp.Diagnostics.Append(appliedRecord.save(ctx, resp.Private, c.want)...)
+	resp.Diagnostics.Append(appliedRecord.save(ctx, resp.Private, c.Want)...)
 	resp.Diagnostics.Append(refreshedRecord.saveIfAny(ctx, resp.Private, nil)...)
-	resp.State.Raw = r.stateAfter(req.Plan.Raw, c.subject, outcome.Policy)
-	r.setIdentity(resp.Identity, c.subject)
+	resp.State.Raw = r.stateAfter(req.Plan.Raw, c.Subject, outcome.Policy)
+	setIdentity(r.Shape, resp.Identity, c.Subject)
 }
 
 func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
-	prior := attrsOf(req.State.Raw)
+	prior := tfmap.AttrsOf(req.State.Raw)
 	if !restores(prior) {
 		return
 	}
-	c, ok := r.restoration(ctx, r.subject(prior), req.Private, &resp.Diagnostics)
+	c, ok := r.restoration(ctx, r.Subject(prior), req.Private, &resp.Diagnostics)
 	if !ok || !r.run.connected(&resp.Diagnostics) {
 		return
 	}
-	if _, err := r.run.tenant.Existing(ctx, c.target); goneError(err) != nil {
-		resp.Diagnostics.AddWarning("Nothing to restore in "+c.label(), explain(err))
+	if _, err := r.run.tenant.Existing(ctx, c.Target); goneError(err) != nil {
+		resp.Diagnostics.AddWarning("Nothing to restore in "+c.Label(), explain(err))
 		return
 	}
 	r.write(ctx, c, &resp.Diagnostics)
@@ -86,24 +87,24 @@ func originalAfter(outcome tenant.Outcome, original policy.Rules) policy.Rules {
 // plannedChange takes from the configuration which settings are managed, and
 // from the plan their values. The two differ under ignore_changes, which
 // Terraform applies to the plan alone.
-func (r *policyResource) plannedChange(config, plan, prior attrs) change {
-	about := r.subject(plan)
-	stated, before := r.fields.intent(config, about.rule).want, r.fields.held(prior, about.rule)
-	planned := r.fields.intent(plan, about.rule).want
+func (r *policyResource) plannedChange(config, plan, prior tfmap.Attrs) change {
+	about := r.Subject(plan)
+	stated, before := r.Fields.Intent(config, about.Rule).Want, r.Fields.Held(prior, about.Rule)
+	planned := r.Fields.Intent(plan, about.Rule).Want
 	want := planned.Filter(func(k policy.Key) bool {
 		ignored := !stated.Agrees(planned, k) && planned.Agrees(before, k)
 		return stated.States(k) && !ignored
 	})
-	return change{shape: r.shape, subject: about, intent: intent{want: want}, resolved: true}
+	return change{Shape: r.Shape, Subject: about, Intent: tfmap.Intent{Want: want}, resolved: true}
 }
 
-func (r *policyResource) stateAfter(plan tftypes.Value, about subject, live policy.Live) tftypes.Value {
-	planned := attrsOf(plan)
-	state := merged(planned, r.fields.settle(planned, r.fields.render(live.Rules, about.rule, nil)))
-	if planned.unknown("policy_id") {
-		state["policy_id"] = textValue(live.ID)
+func (r *policyResource) stateAfter(plan tftypes.Value, about policy.Subject, live policy.Live) tftypes.Value {
+	planned := tfmap.AttrsOf(plan)
+	state := tfmap.Merged(planned, r.Fields.Settle(planned, r.Fields.Render(live.Rules, about.Rule, nil)))
+	if planned.Unknown("policy_id") {
+		state["policy_id"] = tfmap.TextValue(live.ID)
 	}
-	return state.object(plan.Type())
+	return state.Object(plan.Type())
 }
 
 // write applies a change. It reviews it once more against the very policy
@@ -117,14 +118,14 @@ func (r *policyResource) write(ctx context.Context, c change, diags *diag.Diagno
 	defer s.peers.enter()()
 
 	managed := func(k policy.Key) bool {
-		return c.restoring && s.peers.any(c.target, func(other claim) bool { return other.kind != claimRestoring && other.want.States(k) })
+		return c.restoring && s.peers.any(c.Target, func(other claim) bool { return other.kind != claimRestoring && other.want.States(k) })
 	}
 	var review diag.Diagnostics
 	attempt := func() (tenant.Outcome, error) {
 		// A successor, as in create_before_destroy, keeps what it has written.
-		c.want = c.want.Filter(func(k policy.Key) bool { return !managed(k) })
-		return s.tenant.Apply(ctx, tenant.Write{Target: c.target, Want: c.want, WholePolicy: !r.isRule(), Approve: func(live policy.Live) error {
-			if len(c.want.Filter(managed)) > 0 {
+		c.Want = c.Want.Filter(func(k policy.Key) bool { return !managed(k) })
+		return s.tenant.Apply(ctx, tenant.Write{Target: c.Target, Want: c.Want, WholePolicy: !r.IsRule(), Approve: func(live policy.Live) error {
+			if len(c.Want.Filter(managed)) > 0 {
 				return errTakenOver
 			}
 			c.live = live.Rules
@@ -148,7 +149,7 @@ func (r *policyResource) write(ctx context.Context, c change, diags *diag.Diagno
 		if c.restoring {
 			verb = "restore"
 		}
-		diags.AddError(fmt.Sprintf("Cannot %s %s", verb, c.label()), explain(err)+c.rulesSent())
+		diags.AddError(fmt.Sprintf("Cannot %s %s", verb, c.Label()), explain(err)+c.rulesSent())
 	}
 	return outcome, err == nil
 }
@@ -158,7 +159,7 @@ func (r *policyResource) write(ctx context.Context, c change, diags *diag.Diagno
 func (s *run) awaitObstacle(ctx context.Context, c change, refusal error) bool {
 	cleared := func(obstacle func(policy.Rules) bool) func() bool {
 		return func() bool {
-			live, ok := s.tenant.Known(c.target)
+			live, ok := s.tenant.Known(c.Target)
 			return ok && !obstacle(live)
 		}
 	}
@@ -166,11 +167,11 @@ func (s *run) awaitObstacle(ctx context.Context, c change, refusal error) bool {
 		isOff := s.peers.await(ctx, "another resource may be about to switch off "+rival.String(),
 			cleared(func(live policy.Rules) bool { return policy.IsOn(live.Switch(rival)) }))
 		if !isOff {
-			s.peers.abandon(c.target)
+			s.peers.abandon(c.Target)
 		}
 		return isOff
 	}
-	if transport.HasCode(refusal, policy.CodeLocked) && c.live.Locked() && !c.want.States(policy.ApproverMailList) {
+	if transport.HasCode(refusal, policy.CodeLocked) && c.live.Locked() && !c.Want.States(policy.ApproverMailList) {
 		return s.peers.await(ctx, "another resource may be about to empty "+policy.ApproverMailList.String(), cleared(policy.Rules.Locked))
 	}
 	return false

@@ -8,6 +8,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 const azureadPolicyType = "azuread_group_role_management_policy"
@@ -34,21 +35,21 @@ func (r *wholePolicyResource) moveFromAzuread(ctx context.Context, req resource.
 	if req.SourceTypeName != azureadPolicyType {
 		return
 	}
-	var source attrs
+	var source tfmap.Attrs
 	if req.SourceState != nil {
-		source = attrsOf(req.SourceState.Raw)
+		source = tfmap.AttrsOf(req.SourceState.Raw)
 	}
-	groupID, err := policy.ParseID(source.text("group_id"))
-	if err != nil || !policy.IsGroupRole(source.text("role_id")) {
+	groupID, err := policy.ParseID(source.Text("group_id"))
+	if err != nil || !policy.IsGroupRole(source.Text("role_id")) {
 		resp.Diagnostics.AddError("Cannot move "+azureadPolicyType, fmt.Sprintf(
 			"Its state has group_id %q and role_id %q, where an object id and \"member\" or \"owner\" are needed. "+
 				"Use a removed block with destroy = false instead, and import \"group/<group id>/<member or owner>\".",
-			source.text("group_id"), source.text("role_id")))
+			source.Text("group_id"), source.Text("role_id")))
 		return
 	}
-	role := policy.Fold(source.text("role_id"))
-	about := subject{target: policy.Target{GroupID: groupID, RoleID: role}, role: role}
-	resp.TargetState.Raw = r.adopted(about, policy.Live{}, resp.TargetState.Raw.Type())
+	role := policy.Fold(source.Text("role_id"))
+	about := policy.Subject{Target: policy.Target{GroupID: groupID, RoleID: role}, Role: role}
+	resp.TargetState.Raw = adopted(r.Shape, about, policy.Live{}, resp.TargetState.Raw.Type())
 	resp.Diagnostics.Append(originalRecord.save(ctx, resp.TargetPrivate, nil)...)
-	r.setIdentity(resp.TargetIdentity, about)
+	setIdentity(r.Shape, resp.TargetIdentity, about)
 }

@@ -3,7 +3,6 @@ package provider
 import (
 	"context"
 	"errors"
-	"slices"
 	"strconv"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -13,14 +12,12 @@ import (
 
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/tfmap"
 )
-
-// notKnownYet stands in for a role or group that waits for the apply.
-const notKnownYet = "(known after apply)"
 
 func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
 	defer r.run.peers.enter()()
-	config, prior := attrsOf(req.Config.Raw), attrsOf(req.State.Raw)
+	config, prior := tfmap.AttrsOf(req.Config.Raw), tfmap.AttrsOf(req.State.Raw)
 	if req.Plan.Raw.IsNull() {
 		r.planDestroy(ctx, prior, req.Private, &resp.Diagnostics)
 		return
@@ -37,21 +34,21 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		// Terraform plans no destroy for the old half of a replacement, and shows
 		// only this call's warnings, so both halves are reviewed here.
 		r.planDestroy(ctx, prior, req.Private, &resp.Diagnostics)
-		if about.target != r.subject(prior).target && config["role"].Equal(prior["role"]) {
+		if about.Target != r.Subject(prior).Target && config["role"].Equal(prior["role"]) {
 			// Terraform heeds only paths that differ, and the name may have moved to another role.
 			resp.RequiresReplace.Append(path.Root("role_id"))
 		}
 		prior = nil
 	}
 
-	settings := r.fields.plan(config, prior, prior == nil)
-	changing := prior == nil || slices.ContainsFunc(r.fields, func(f field) bool { return !settings[f.name].Equal(prior[f.name]) })
-	resp.Plan.Raw = merged(settings, r.planSelection(config, prior, about, resolved, changing)).object(req.Plan.Raw.Type())
+	settings := r.Fields.Plan(config, prior, prior == nil)
+	changing := prior == nil || r.Fields.Differ(settings, prior)
+	resp.Plan.Raw = tfmap.Merged(settings, r.planSelection(config, prior, about, resolved, changing)).Object(req.Plan.Raw.Type())
 
-	c := change{shape: r.shape, subject: about, intent: r.fields.intent(config, about.rule), resolved: resolved}
+	c := change{Shape: r.Shape, Subject: about, Intent: r.Fields.Intent(config, about.Rule), resolved: resolved}
 	own := claim{kind: claimChanging}
 	if prior != nil {
-		c.live, own.unreviewedRestore = r.fields.held(prior, about.rule), restores(prior)
+		c.live, own.unreviewedRestore = r.Fields.Held(prior, about.Rule), restores(prior)
 	}
 	if req.State.Raw.IsNull() {
 		r.takeOverFirstCall(ctx, about, req.Private, &resp.Diagnostics)
@@ -75,10 +72,10 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 // takeOverFirstCall handles the second of the two calls in which Terraform
 // plans a replacement. Only this one shows a -replace to the provider, and
 // Terraform passes on its errors and not its warnings.
-func (r *policyResource) takeOverFirstCall(ctx context.Context, about subject, private privateState, diags *diag.Diagnostics) {
+func (r *policyResource) takeOverFirstCall(ctx context.Context, about policy.Subject, private privateState, diags *diag.Diagnostics) {
 	text, _ := private.GetKey(ctx, claimKey)
 	claimID, err := strconv.Atoi(string(text))
-	if err != nil || !r.run.peers.withdraw(about.target, claimID).unreviewedRestore {
+	if err != nil || !r.run.peers.withdraw(about.Target, claimID).unreviewedRestore {
 		return
 	}
 	if c, ok := r.plannedRestoration(ctx, about, private, diags); ok {
@@ -88,44 +85,44 @@ func (r *policyResource) takeOverFirstCall(ctx context.Context, about subject, p
 
 // resolve finds what a configuration is about. resolved is false while that
 // waits for the apply; about then holds as much as is known.
-func (r *policyResource) resolve(ctx context.Context, config, prior attrs, diags *diag.Diagnostics) (about subject, resolved bool) {
-	rule, ruleKnown := r.rule(config)
-	about = subject{rule: rule, role: config.text("role")}
-	if config.unknown("role", "group_id") {
-		if policy.IsGroupRole(about.role) {
-			about.target = policy.Target{GroupID: notKnownYet, RoleID: policy.Fold(about.role)}
+func (r *policyResource) resolve(ctx context.Context, config, prior tfmap.Attrs, diags *diag.Diagnostics) (about policy.Subject, resolved bool) {
+	rule, ruleKnown := r.Rule(config)
+	about = policy.Subject{Rule: rule, Role: config.Text("role")}
+	if config.Unknown("role", "group_id") {
+		if policy.IsGroupRole(about.Role) {
+			about.Target = policy.Target{GroupID: policy.NotKnownYet, RoleID: policy.Fold(about.Role)}
 		}
 		return about, false
 	}
 
 	var err error
-	about.target, resolved = policy.LocalTarget(about.role, config.text("group_id"))
+	about.Target, resolved = policy.LocalTarget(about.Role, config.Text("group_id"))
 	switch {
 	case resolved:
 	case r.run.tenant != nil:
-		about.target, err = r.run.tenant.Resolve(ctx, about.role, "")
+		about.Target, err = r.run.tenant.Resolve(ctx, about.Role, "")
 		resolved = err == nil
-	case prior != nil && policy.SameText(about.role, prior.text("role")):
-		about.target, resolved = r.subject(prior).target, true
+	case prior != nil && policy.SameText(about.Role, prior.Text("role")):
+		about.Target, resolved = r.Subject(prior).Target, true
 	}
 	if err != nil {
-		diags.AddAttributeError(path.Root("role"), "Cannot find the role "+about.roleLabel(), explain(err))
+		diags.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), explain(err))
 	}
 	return about, resolved && ruleKnown
 }
 
 // replacements lists the selectors that choose, or may choose, something else.
-func (r *policyResource) replacements(config, prior attrs, about subject, resolved bool) (paths path.Paths) {
-	before := r.subject(prior)
+func (r *policyResource) replacements(config, prior tfmap.Attrs, about policy.Subject, resolved bool) (paths path.Paths) {
+	before := r.Subject(prior)
 	differs := map[string]bool{
-		"role":           about.target.RoleID != before.target.RoleID,
-		"group_id":       about.target.GroupID != before.target.GroupID,
-		"applies_to":     resolved && about.rule.AppliesTo != before.rule.AppliesTo,
-		"recipient_type": resolved && about.rule.Recipient != before.rule.Recipient,
+		"role":           about.Target.RoleID != before.Target.RoleID,
+		"group_id":       about.Target.GroupID != before.Target.GroupID,
+		"applies_to":     resolved && about.Rule.AppliesTo != before.Rule.AppliesTo,
+		"recipient_type": resolved && about.Rule.Recipient != before.Rule.Recipient,
 	}
-	for _, s := range r.selectors {
-		if differs[s.name] || config.unknown(s.name) {
-			paths.Append(path.Root(s.name))
+	for _, s := range r.Selectors {
+		if differs[s.Name] || config.Unknown(s.Name) {
+			paths.Append(path.Root(s.Name))
 		}
 	}
 	return paths
@@ -133,33 +130,33 @@ func (r *policyResource) replacements(config, prior attrs, about subject, resolv
 
 // planSelection plans every attribute that is not a setting. prior is nil for
 // a new resource; otherwise it chooses the same as config, in whatever words.
-func (r *policyResource) planSelection(config, prior attrs, about subject, resolved, changing bool) attrs {
-	planned := merged(r.selectorsOf(config), r.report(about, ""))
-	planned["policy_id"] = unknown(tftypes.String)
+func (r *policyResource) planSelection(config, prior tfmap.Attrs, about policy.Subject, resolved, changing bool) tfmap.Attrs {
+	planned := tfmap.Merged(r.SelectorsOf(config), r.Report(about, ""))
+	planned["policy_id"] = tfmap.Unknown(tftypes.String)
 	if !resolved {
-		planned["id"] = unknown(tftypes.String)
+		planned["id"] = tfmap.Unknown(tftypes.String)
 	}
-	if about.target.RoleID == "" {
-		planned["role_id"] = unknown(tftypes.String)
+	if about.Target.RoleID == "" {
+		planned["role_id"] = tfmap.Unknown(tftypes.String)
 	}
-	if _, known := r.rule(config); !known {
-		planned["rule_id"] = unknown(tftypes.String)
+	if _, known := r.Rule(config); !known {
+		planned["rule_id"] = tfmap.Unknown(tftypes.String)
 	}
 
 	planned["on_destroy"] = config["on_destroy"]
 	if config["on_destroy"].IsNull() {
-		planned["on_destroy"] = textValue(onDestroyKeep)
+		planned["on_destroy"] = tfmap.TextValue(onDestroyKeep)
 	}
 	if prior == nil {
 		return planned
 	}
-	if policy.SameText(planned.text("on_destroy"), prior.text("on_destroy")) {
+	if policy.SameText(planned.Text("on_destroy"), prior.Text("on_destroy")) {
 		planned["on_destroy"] = prior["on_destroy"]
 	}
-	if !changing || !about.target.IsGroup() { // A write may onboard a group.
+	if !changing || !about.Target.IsGroup() { // A write may onboard a group.
 		planned["policy_id"] = prior["policy_id"]
 	}
-	return merged(planned, r.selectorsOf(prior))
+	return tfmap.Merged(planned, r.SelectorsOf(prior))
 }
 
 // compareWithLive gives a change the live policy, where that can be read yet.
@@ -167,26 +164,26 @@ func (r *policyResource) compareWithLive(ctx context.Context, c *change, existed
 	if !c.resolved || r.run.tenant == nil {
 		return
 	}
-	live, err := r.run.tenant.Policy(ctx, c.target)
+	live, err := r.run.tenant.Policy(ctx, c.Target)
 	var missing *tenant.MissingError
 	if errors.As(err, &missing) {
-		if c.target.IsGroup() {
+		if c.Target.IsGroup() {
 			// This may be the plan that Terraform makes during the apply, seconds
 			// after it created the group, so it cannot be an error.
-			diags.AddAttributeWarning(path.Root("group_id"), "PIM does not list "+c.label()+" yet",
+			diags.AddAttributeWarning(path.Root("group_id"), "PIM does not list "+c.Label()+" yet",
 				"The group is new, or group_id is wrong. The apply waits for the group, up to consistency_timeout, "+
 					"and compares the change with the live policy before it writes.")
 			return
 		}
-		live, err = r.run.tenant.Existing(ctx, c.target)
+		live, err = r.run.tenant.Existing(ctx, c.Target)
 	}
-	for _, id := range c.want.IDs() {
+	for _, id := range c.Want.IDs() {
 		if err == nil {
-			err = requireRule(live.Rules, subject{rule: id})
+			err = requireRule(live.Rules, policy.Subject{Rule: id})
 		}
 	}
 	if err != nil {
-		diags.AddAttributeError(path.Root("role"), "Cannot read "+c.label(), explain(err))
+		diags.AddAttributeError(path.Root("role"), "Cannot read "+c.Label(), explain(err))
 		return
 	}
 	c.live = live.Rules
@@ -195,10 +192,10 @@ func (r *policyResource) compareWithLive(ctx context.Context, c *change, existed
 	}
 }
 
-func (r *policyResource) planDestroy(ctx context.Context, prior attrs, private privateState, diags *diag.Diagnostics) {
-	about := r.subject(prior)
+func (r *policyResource) planDestroy(ctx context.Context, prior tfmap.Attrs, private privateState, diags *diag.Diagnostics) {
+	about := r.Subject(prior)
 	if !restores(prior) {
-		diags.AddWarning("Destroying leaves "+about.label()+" as it is",
+		diags.AddWarning("Destroying leaves "+about.Label()+" as it is",
 			`Terraform will forget the resource, and Graph is not touched. To have its changes undone instead, apply on_destroy = "restore" first.`)
 		return
 	}
@@ -209,27 +206,29 @@ func (r *policyResource) planDestroy(ctx context.Context, prior attrs, private p
 }
 
 // plannedRestoration is restoration with the live policy, where there is one to compare with.
-func (r *policyResource) plannedRestoration(ctx context.Context, about subject, private privateState, diags *diag.Diagnostics) (change, bool) {
+func (r *policyResource) plannedRestoration(ctx context.Context, about policy.Subject, private privateState, diags *diag.Diagnostics) (change, bool) {
 	c, ok := r.restoration(ctx, about, private, diags)
 	if !ok || r.run.tenant == nil {
 		return c, false
 	}
-	live, err := r.run.tenant.Existing(ctx, about.target)
+	live, err := r.run.tenant.Existing(ctx, about.Target)
 	if err != nil && goneError(err) == nil {
-		diags.AddError("Cannot read "+about.label(), explain(err))
+		diags.AddError("Cannot read "+about.Label(), explain(err))
 	}
 	c.live = live.Rules
 	return c, err == nil
 }
 
-func restores(state attrs) bool { return policy.SameText(state.text("on_destroy"), onDestroyRestore) }
+func restores(state tfmap.Attrs) bool {
+	return policy.SameText(state.Text("on_destroy"), onDestroyRestore)
+}
 
 // restoration is the change that undoes a resource's changes, if it made any.
-func (r *policyResource) restoration(ctx context.Context, about subject, private privateState, diags *diag.Diagnostics) (change, bool) {
+func (r *policyResource) restoration(ctx context.Context, about policy.Subject, private privateState, diags *diag.Diagnostics) (change, bool) {
 	original, recorded := originalRecord.load(ctx, private, diags)
 	if !recorded && !diags.HasError() {
-		diags.AddWarning("Cannot restore "+about.label(),
+		diags.AddWarning("Cannot restore "+about.Label(),
 			"Terraform withholds the record of the earlier values when it replaces a tainted resource, so the settings stay as they are.")
 	}
-	return change{shape: r.shape, subject: about, intent: intent{want: original}, resolved: true, restoring: true}, len(original) > 0
+	return change{Shape: r.Shape, Subject: about, Intent: tfmap.Intent{Want: original}, resolved: true, restoring: true}, len(original) > 0
 }

@@ -7,13 +7,14 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 // change is what one resource would do to one policy.
 type change struct {
-	shape shape
-	subject
-	intent
+	Shape tfmap.Shape
+	policy.Subject
+	tfmap.Intent
 	// live is what the change is compared with. It is nil while that waits for
 	// the apply, and then only what the configuration shows by itself is checked.
 	live policy.Rules
@@ -23,13 +24,13 @@ type change struct {
 }
 
 // after is the policy once the change is made, less what is not known yet.
-func (c change) after() policy.Rules { return c.live.Merge(c.want).Without(c.pending) }
+func (c change) after() policy.Rules { return c.live.Merge(c.Want).Without(c.Pending) }
 
 // standingRival returns the setting that is on, stands in the change's way,
 // and is not the change's own to switch off.
 func (c change) standingRival() (policy.Key, bool) {
-	rival, ok := policy.Rival(c.live, c.want)
-	return rival, ok && !c.want.States(rival) && policy.IsOn(c.after().Switch(rival))
+	rival, ok := policy.Rival(c.live, c.Want)
+	return rival, ok && !c.Want.States(rival) && policy.IsOn(c.after().Switch(rival))
 }
 
 // reviewPlan checks a change at plan, against the policy and against the other
@@ -37,17 +38,17 @@ func (c change) standingRival() (policy.Key, bool) {
 func (s *run) reviewPlan(ctx context.Context, c change, own claim) (claimID int, _ diag.Diagnostics) {
 	var findings []finding
 	if c.resolved {
-		own.want, own.pending = c.want, c.pending
+		own.want, own.pending = c.Want, c.Pending
 		var others []claim
-		claimID, others = s.peers.add(c.target, own)
+		claimID, others = s.peers.add(c.Target, own)
 		for _, other := range others {
 			findings = append(findings, clashes(c, own, other)...)
 		}
 	}
 	// A restore is left to the apply: Terraform may not plan destroys in the
 	// order in which it makes them.
-	if rival, ok := c.standingRival(); ok && !c.restoring && !slices.ContainsFunc(findings, finding.isError) && !s.awaitRelease(ctx, c.target, rival) {
-		s.peers.abandon(c.target)
+	if rival, ok := c.standingRival(); ok && !c.restoring && !slices.ContainsFunc(findings, finding.isError) && !s.awaitRelease(ctx, c.Target, rival) {
+		s.peers.abandon(c.Target)
 		findings = append(findings, rivalFinding(c, rival))
 	}
 	if !c.restoring {
@@ -64,7 +65,7 @@ func (s *run) reviewWrite(ctx context.Context, c change) diag.Diagnostics {
 	if rival, ok := c.standingRival(); ok {
 		findings = append(findings, rivalFinding(c, rival))
 	}
-	if c.live.Guarded() && !c.after().Guarded() && s.peers.isAbandoned(c.target) {
+	if c.live.Guarded() && !c.after().Guarded() && s.peers.isAbandoned(c.Target) {
 		findings = append(findings, halfTradeFinding(c))
 	}
 	return s.report(ctx, c, findings)
@@ -85,37 +86,37 @@ func (s *run) awaitRelease(ctx context.Context, target policy.Target, rival poli
 
 // findings judges a change by itself.
 func (s *run) findings(c change) (found []finding) {
-	if len(c.want.Unmet(c.live)) == 0 {
+	if len(c.Want.Unmet(c.live)) == 0 {
 		return nil
 	}
 	after := c.after()
-	problems := policy.Refusals(c.target, c.live, after)
+	problems := policy.Refusals(c.Target, c.live, after)
 	if !c.restoring { // What is restored came from Graph.
-		problems = append(policy.Malformed(c.live, c.want), problems...)
+		problems = append(policy.Malformed(c.live, c.Want), problems...)
 	}
 	for _, problem := range problems {
 		found = append(found, problemFinding(problem, diag.SeverityError))
 	}
-	if _, ok := policy.Rival(c.live, c.want); ok && c.want.MFAOn() && c.want.ContextOn() {
+	if _, ok := policy.Rival(c.live, c.Want); ok && c.Want.MFAOn() && c.Want.ContextOn() {
 		found = append(found, bothOnFinding(c))
 	}
 	if c.live == nil {
 		return found
 	}
 
-	for _, hazard := range policy.Hazards(c.target, c.live, after) {
+	for _, hazard := range policy.Hazards(c.Target, c.live, after) {
 		found = append(found, problemFinding(hazard, diag.SeverityWarning))
 	}
 	if s.weakening == weakeningIgnore {
 		return found
 	}
-	for _, loosening := range policy.Loosenings(c.live, c.want) {
+	for _, loosening := range policy.Loosenings(c.live, c.Want) {
 		// The apply judges what hangs on a switch that is not known yet.
 		hangsOn := map[policy.Key]policy.Key{
 			policy.ActivationMFA: policy.ActivationContextSwitch, policy.ActivationContextSwitch: policy.ActivationMFA,
 			{Rule: policy.ActivationContext, Setting: policy.ClaimValue}: policy.ActivationContextSwitch,
 		}[loosening.Key]
-		if !slices.Contains(c.pending, hangsOn) {
+		if !slices.Contains(c.Pending, hangsOn) {
 			found = append(found, looseningFinding(loosening, s.weakening == weakeningError))
 		}
 	}
@@ -127,7 +128,7 @@ func (s *run) baselineFindings(c change) (found []finding) {
 		return nil
 	}
 	for _, b := range s.baselines {
-		for _, broken := range b.Gate(c.target.RoleID, c.want) {
+		for _, broken := range b.Gate(c.Target.RoleID, c.Want) {
 			found = append(found, baselineFinding(b, broken))
 		}
 	}
@@ -150,7 +151,7 @@ func clashes(c change, own, other claim) (found []finding) {
 			found = append(found, unknownOwnerFinding(k))
 		}
 	}
-	if rival, ok := policy.Rival(c.live, c.want); ok && !restoring && !c.want.States(rival) && policy.IsOn(other.want.Switch(rival)) {
+	if rival, ok := policy.Rival(c.live, c.Want); ok && !restoring && !c.Want.States(rival) && policy.IsOn(other.want.Switch(rival)) {
 		found = append(found, bothOnFinding(c))
 	}
 	return found

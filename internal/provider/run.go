@@ -59,53 +59,11 @@ func (s *run) unsaid(diags diag.Diagnostics) (fresh diag.Diagnostics) {
 	return fresh
 }
 
-// subject is the policy, or the rule, that a resource or data source is about.
-type subject struct {
-	target policy.Target
-	rule   policy.RuleID // the zero value for a whole policy
-	role   string        // as the user wrote it
-}
-
-func (s subject) id() string {
-	if s.isRule() {
-		return s.target.String() + "/" + s.rule.String()
-	}
-	return s.target.String()
-}
-
-func (s subject) isRule() bool { return s.rule != policy.RuleID{} }
-
-// roleName is the best name to be had without a request, or "".
-func (s subject) roleName() string {
-	if name := policy.BuiltInRoleName(s.target.RoleID); name != "" {
-		return name
-	}
-	if _, err := policy.ParseID(s.role); err == nil {
-		return ""
-	}
-	return strings.TrimSpace(s.role)
-}
-
-func (s subject) roleLabel() string {
-	if s.target.RoleID == "" && s.role == "" {
-		return "role " + notKnownYet
-	}
-	return s.target.Label(s.roleName())
-}
-
-// label completes "Cannot update ...".
-func (s subject) label() string {
-	if s.isRule() {
-		return "the " + s.rule.Label() + " of " + s.roleLabel()
-	}
-	return "the policy of " + s.roleLabel()
-}
-
 // named looks up the name of a custom role that was given by its id, so that
 // a reviewer can tell which role is meant. The id serves where that fails.
-func (s *run) named(ctx context.Context, about subject) subject {
-	if s.tenant != nil && about.target.RoleID != "" && about.roleName() == "" {
-		about.role, _ = s.tenant.RoleName(ctx, about.target)
+func (s *run) named(ctx context.Context, about policy.Subject) policy.Subject {
+	if s.tenant != nil && about.Target.RoleID != "" && about.RoleName() == "" {
+		about.Role, _ = s.tenant.RoleName(ctx, about.Target)
 	}
 	return about
 }

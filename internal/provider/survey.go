@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 // parallelReads matches the number of resources that Terraform reads at once.
@@ -20,7 +21,9 @@ type namedPolicy struct {
 	roleName string
 }
 
-func (p namedPolicy) subject() subject { return subject{target: p.Target, role: p.roleName} }
+func (p namedPolicy) Subject() policy.Subject {
+	return policy.Subject{Target: p.Target, Role: p.roleName}
+}
 
 func (s *run) readNamed(ctx context.Context, target policy.Target) (read namedPolicy, err error) {
 	if read.roleName, err = s.tenant.RoleName(ctx, target); err == nil {
@@ -50,19 +53,19 @@ func (s *run) readAll(ctx context.Context, targets []policy.Target, diags *diag.
 	for i, err := range errs {
 		if err != nil && !reported[err] {
 			reported[err] = true
-			diags.AddError("Cannot read "+policies[i].subject().label(), explain(err))
+			diags.AddError("Cannot read "+policies[i].Subject().Label(), explain(err))
 		}
 	}
 	return policies
 }
 
 // survey reads the policies that the arguments directory_roles and group_ids choose.
-func (s *run) survey(ctx context.Context, config attrs, diags *diag.Diagnostics) []namedPolicy {
+func (s *run) survey(ctx context.Context, config tfmap.Attrs, diags *diag.Diagnostics) []namedPolicy {
 	if !s.connected(diags) {
 		return nil
 	}
 	var targets []policy.Target
-	if !policy.IsOff(config.flag("directory_roles")) {
+	if !policy.IsOff(config.Flag("directory_roles")) {
 		var err error
 		if targets, err = s.tenant.DirectoryRoles(ctx); err != nil {
 			diags.AddError("Cannot list the policies of the directory roles", explain(err))
@@ -70,7 +73,7 @@ func (s *run) survey(ctx context.Context, config attrs, diags *diag.Diagnostics)
 		}
 		slices.SortFunc(targets, func(a, b policy.Target) int { return cmp.Compare(a.RoleID, b.RoleID) })
 	}
-	for _, groupID := range policy.NewIDSet(texts(config["group_ids"])...) {
+	for _, groupID := range policy.NewIDSet(tfmap.Texts(config["group_ids"])...) {
 		targets = append(targets, policy.Target{GroupID: groupID, RoleID: policy.Member}, policy.Target{GroupID: groupID, RoleID: policy.Owner})
 	}
 	return s.readAll(ctx, targets, diags)

@@ -1,4 +1,4 @@
-package provider
+package tfmap
 
 import (
 	"slices"
@@ -37,7 +37,7 @@ type field struct {
 	// and whose being false has it ignored.
 	switchedBy string
 	// derive makes the field read-only: it follows from its earlier siblings.
-	derive func(siblings attrs) tftypes.Value
+	derive func(siblings Attrs) tftypes.Value
 }
 
 type fields []field
@@ -59,21 +59,21 @@ func (f field) ruleIn(outer policy.RuleID) policy.RuleID {
 }
 
 // in returns the field's value, which is null in an object that is not there.
-func (f field) in(object attrs) tftypes.Value {
+func (f field) in(object Attrs) tftypes.Value {
 	if value, ok := object[f.name]; ok {
 		return value
 	}
-	return null(f.valueType)
+	return Null(f.valueType)
 }
 
-func (f field) ignoredIn(config attrs) bool {
-	return f.switchedBy != "" && policy.IsOff(config.flag(f.switchedBy))
+func (f field) ignoredIn(config Attrs) bool {
+	return f.switchedBy != "" && policy.IsOff(config.Flag(f.switchedBy))
 }
 
-// render shows live rules. Where prior says the same in other words, its
+// Render shows live rules. Where prior says the same in other words, its
 // words are kept.
-func (fs fields) render(live policy.Rules, id policy.RuleID, prior attrs) attrs {
-	shown := make(attrs, len(fs))
+func (fs fields) Render(live policy.Rules, id policy.RuleID, prior Attrs) Attrs {
+	shown := make(Attrs, len(fs))
 	for _, f := range fs {
 		id, before := f.ruleIn(id), f.in(prior)
 		_, exists := live[id]
@@ -83,9 +83,9 @@ func (fs fields) render(live policy.Rules, id policy.RuleID, prior attrs) attrs 
 		case f.children == nil:
 			shown[f.name] = f.respell(f.show(live[id]), before)
 		case f.rule == id && id != (policy.RuleID{}) && !exists:
-			shown[f.name] = null(f.valueType)
+			shown[f.name] = Null(f.valueType)
 		default:
-			shown[f.name] = f.children.render(live, id, attrsOf(before)).object(f.valueType)
+			shown[f.name] = f.children.Render(live, id, AttrsOf(before)).Object(f.valueType)
 		}
 	}
 	return shown
@@ -93,7 +93,7 @@ func (fs fields) render(live policy.Rules, id policy.RuleID, prior attrs) attrs 
 
 func (f field) respell(value, prior tftypes.Value) tftypes.Value {
 	switch {
-	case !isSet(value) || !isSet(prior):
+	case !IsSet(value) || !IsSet(prior):
 		return value
 	case f.same(value, prior):
 		return prior
@@ -101,23 +101,23 @@ func (f field) respell(value, prior tftypes.Value) tftypes.Value {
 		return value
 	}
 	// The plan of a set that drifted should show only the items that did.
-	items, spellings := texts(value), texts(prior)
+	items, spellings := Texts(value), Texts(prior)
 	for i, item := range items {
 		if j := slices.IndexFunc(spellings, func(s string) bool { return policy.SameText(s, item) }); j >= 0 {
 			items[i] = spellings[j]
 		}
 	}
-	return textsValue(textSetType, items)
+	return TextsValue(textSetType, items)
 }
 
-// plan returns the planned values. prior is nil for a new resource.
+// Plan returns the planned values. prior is nil for a new resource.
 //
 // The framework's semantic equality does not run in a plan, and it marks every
 // omitted value unknown as soon as anything differs, so the plan is built here
 // from the configuration and the prior state alone. That also makes it come
 // out the same when Terraform plans again during the apply.
-func (fs fields) plan(config, prior attrs, creating bool) attrs {
-	planned := make(attrs, len(fs))
+func (fs fields) Plan(config, prior Attrs, creating bool) Attrs {
+	planned := make(Attrs, len(fs))
 	for _, f := range fs {
 		value, before := f.in(config), f.in(prior)
 		switch {
@@ -125,14 +125,14 @@ func (fs fields) plan(config, prior attrs, creating bool) attrs {
 			value = f.derive(planned)
 		case !value.IsKnown():
 		case value.IsNull() && f.emptyIfOmitted:
-			value = textsValue(textSetType, nil)
+			value = TextsValue(textSetType, nil)
 		case value.IsNull() && creating:
-			value = unknown(f.valueType)
+			value = Unknown(f.valueType)
 		case value.IsNull():
 			value = before
 		case f.children != nil:
-			value = f.children.plan(attrsOf(value), attrsOf(before), creating).object(f.valueType)
-		case isSet(before) && value.IsFullyKnown() && (f.ignoredIn(config) || f.same(value, before)):
+			value = f.children.Plan(AttrsOf(value), AttrsOf(before), creating).Object(f.valueType)
+		case IsSet(before) && value.IsFullyKnown() && (f.ignoredIn(config) || f.same(value, before)):
 			value = before
 		}
 		planned[f.name] = value
@@ -140,56 +140,56 @@ func (fs fields) plan(config, prior attrs, creating bool) attrs {
 	return planned
 }
 
-// settle fills what a plan left unknown with live values. Terraform requires
+// Settle fills what a plan left unknown with live values. Terraform requires
 // all that the plan knew to stay as it is.
-func (fs fields) settle(planned, live attrs) attrs {
-	settled := make(attrs, len(fs))
+func (fs fields) Settle(planned, live Attrs) Attrs {
+	settled := make(Attrs, len(fs))
 	for _, f := range fs {
 		value := f.in(planned)
 		if !value.IsKnown() {
 			value = f.in(live)
 		} else if !value.IsFullyKnown() {
-			value = f.children.settle(attrsOf(value), attrsOf(f.in(live))).object(f.valueType)
+			value = f.children.Settle(AttrsOf(value), AttrsOf(f.in(live))).Object(f.valueType)
 		}
 		settled[f.name] = value
 	}
 	return settled
 }
 
-// intent is what a configuration says.
-type intent struct {
-	want policy.Rules
-	// pending lists the settings whose values are not known yet.
-	pending []policy.Key
+// Intent is what a configuration says.
+type Intent struct {
+	Want policy.Rules
+	// Pending lists the settings whose values are not known yet.
+	Pending []policy.Key
 }
 
-// intent reads a configuration.
-func (fs fields) intent(config attrs, id policy.RuleID) intent {
-	in := intent{want: policy.Rules{}}
+// Intent reads a configuration.
+func (fs fields) Intent(config Attrs, id policy.RuleID) Intent {
+	in := Intent{Want: policy.Rules{}}
 	fs.collect(config, id, true, &in)
 	return in
 }
 
-// held reads a state or a plan, in which nothing is ignored.
-func (fs fields) held(values attrs, id policy.RuleID) policy.Rules {
-	in := intent{want: policy.Rules{}}
+// Held reads a state or a plan, in which nothing is ignored.
+func (fs fields) Held(values Attrs, id policy.RuleID) policy.Rules {
+	in := Intent{Want: policy.Rules{}}
 	fs.collect(values, id, false, &in)
-	return in.want
+	return in.Want
 }
 
-func (fs fields) collect(values attrs, id policy.RuleID, isConfig bool, into *intent) {
+func (fs fields) collect(values Attrs, id policy.RuleID, isConfig bool, into *Intent) {
 	for _, f := range fs {
 		id, value := f.ruleIn(id), f.in(values)
 		switch {
 		case f.derive != nil || value.IsNull() || (isConfig && f.ignoredIn(values)):
 		case !value.IsKnown() || (f.setting != nil && !value.IsFullyKnown()):
-			fields{f}.walk(id, path.Empty(), func(k policy.Key, _ path.Path) { into.pending = append(into.pending, k) })
+			fields{f}.walk(id, path.Empty(), func(k policy.Key, _ path.Path) { into.Pending = append(into.Pending, k) })
 		case f.setting != nil:
-			rule := into.want[id]
+			rule := into.Want[id]
 			f.take(value, &rule)
-			into.want[id] = rule
+			into.Want[id] = rule
 		default:
-			f.children.collect(attrsOf(value), id, isConfig, into)
+			f.children.collect(AttrsOf(value), id, isConfig, into)
 		}
 	}
 }
@@ -205,12 +205,12 @@ func (fs fields) walk(id policy.RuleID, parent path.Path, visit func(policy.Key,
 	}
 }
 
-// validate checks what needs more than one attribute. Anything that Graph can
+// Validate checks what needs more than one attribute. Anything that Graph can
 // hold is left to the plan, so that an imported policy always validates.
-func (fs fields) validate(config attrs, parent path.Path, diags *diag.Diagnostics) {
+func (fs fields) Validate(config Attrs, parent path.Path, diags *diag.Diagnostics) {
 	for _, f := range fs {
 		value := f.in(config)
-		if !isSet(value) {
+		if !IsSet(value) {
 			continue
 		}
 		if f.switchedBy != "" && config[f.switchedBy].IsNull() {
@@ -220,7 +220,7 @@ func (fs fields) validate(config attrs, parent path.Path, diags *diag.Diagnostic
 		if f.children == nil {
 			continue
 		}
-		inner, at := attrsOf(value), parent.AtName(f.name)
+		inner, at := AttrsOf(value), parent.AtName(f.name)
 		if names := f.children.settable(); !slices.ContainsFunc(names, func(name string) bool { return !inner[name].IsNull() }) {
 			// This is all that a provider can see of a misspelt name.
 			cure := "If it is meant to be empty, leave it out or make it null."
@@ -228,9 +228,9 @@ func (fs fields) validate(config attrs, parent path.Path, diags *diag.Diagnostic
 				cure = "As it stands it means nobody; to say so without this warning, write " + names[0] + " = []."
 			}
 			diags.AddAttributeWarning(at, at.String()+" states no setting", "Terraform drops a misspelt name inside an object without a word, "+
-				"so check the spelling. It takes "+codeList(names)+". "+cure)
+				"so check the spelling. It takes "+policy.CodeList(names)+". "+cure)
 		}
-		f.children.validate(inner, at, diags)
+		f.children.Validate(inner, at, diags)
 	}
 }
 
@@ -241,4 +241,18 @@ func (fs fields) settable() (names []string) {
 		}
 	}
 	return names
+}
+
+// Nulls gives each field no value.
+func (fs fields) Nulls() Attrs {
+	nulls := Attrs{}
+	for _, f := range fs {
+		nulls[f.name] = Null(f.valueType)
+	}
+	return nulls
+}
+
+// Differ reports whether two objects differ, to the letter, in any of the fields.
+func (fs fields) Differ(a, b Attrs) bool {
+	return slices.ContainsFunc(fs, func(f field) bool { return !a[f.name].Equal(b[f.name]) })
 }

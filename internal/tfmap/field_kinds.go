@@ -1,4 +1,4 @@
-package provider
+package tfmap
 
 import (
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
@@ -20,7 +20,7 @@ func valueField[T any](name, description string, setting *policy.Field[T], value
 			if value := setting.Get(rule); value != nil {
 				return to(*value)
 			}
-			return null(valueType)
+			return Null(valueType)
 		},
 	}
 }
@@ -38,7 +38,7 @@ func integerField(name string, setting *policy.Field[int64], description string)
 // textField sends Graph the canonical spelling.
 func textField(name string, setting *policy.Field[string], canonical func(string) string, description string) field {
 	return valueField(name, description, setting, tftypes.String,
-		func(value tftypes.Value) string { return canonical(as[string](value)) }, textValue)
+		func(value tftypes.Value) string { return canonical(as[string](value)) }, TextValue)
 }
 
 func durationOf(value tftypes.Value) policy.Duration {
@@ -48,19 +48,19 @@ func durationOf(value tftypes.Value) policy.Duration {
 
 func durationField(name string, setting *policy.Field[policy.Duration], description string) field {
 	f := valueField(name, description, setting, tftypes.String, durationOf,
-		func(d policy.Duration) tftypes.Value { return textValue(d.String()) })
+		func(d policy.Duration) tftypes.Value { return TextValue(d.String()) })
 	f.isDuration = true
 	return f
 }
 
 // secondsField shows an earlier sibling's duration as a number.
 func secondsField(name, sibling, description string) field {
-	return field{name: name, description: description, valueType: tftypes.Number, derive: func(siblings attrs) tftypes.Value {
+	return field{name: name, description: description, valueType: tftypes.Number, derive: func(siblings Attrs) tftypes.Value {
 		switch duration := siblings[sibling]; {
 		case !duration.IsKnown():
-			return unknown(tftypes.Number)
+			return Unknown(tftypes.Number)
 		case duration.IsNull():
-			return null(tftypes.Number)
+			return Null(tftypes.Number)
 		default:
 			return tftypes.NewValue(tftypes.Number, int64(durationOf(duration)))
 		}
@@ -69,8 +69,8 @@ func secondsField(name, sibling, description string) field {
 
 func textSetField(name string, setting *policy.Field[policy.TextSet], description string) field {
 	f := valueField(name, description, setting, textSetType,
-		func(value tftypes.Value) policy.TextSet { return policy.NewTextSet(texts(value)...) },
-		func(set policy.TextSet) tftypes.Value { return textsValue(textSetType, set) })
+		func(value tftypes.Value) policy.TextSet { return policy.NewTextSet(Texts(value)...) },
+		func(set policy.TextSet) tftypes.Value { return TextsValue(textSetType, set) })
 	f.setValidators = []validator.Set{setvalidator.NoNullValues()}
 	return f
 }
@@ -81,16 +81,16 @@ func objectField(name, description string, children ...field) field {
 
 // approversField is one setting with two attributes.
 func approversField(setting *policy.Field[policy.Approvers], description string) field {
-	idsOf := func(value tftypes.Value) policy.TextSet { return policy.NewIDSet(texts(value)...) }
+	idsOf := func(value tftypes.Value) policy.TextSet { return policy.NewIDSet(Texts(value)...) }
 	ids := func(name, description string, pick func(policy.Approvers) policy.TextSet) field {
 		return field{
-			name: name, description: description, valueType: textSetType, emptyIfOmitted: true, setValidators: objectIDs,
+			name: name, description: description, valueType: textSetType, emptyIfOmitted: true, setValidators: ObjectIDs,
 			same: func(a, b tftypes.Value) bool { return idsOf(a).Equal(idsOf(b)) },
 			show: func(rule policy.Rule) tftypes.Value {
 				if approvers := setting.Get(rule); approvers != nil {
-					return textsValue(textSetType, pick(*approvers))
+					return TextsValue(textSetType, pick(*approvers))
 				}
-				return null(textSetType)
+				return Null(textSetType)
 			},
 		}
 	}
@@ -100,7 +100,7 @@ func approversField(setting *policy.Field[policy.Approvers], description string)
 	)
 	f.setting = setting
 	f.take = func(value tftypes.Value, into *policy.Rule) {
-		sets := attrsOf(value)
+		sets := AttrsOf(value)
 		setting.Set(into, policy.Approvers{Users: idsOf(sets["user_ids"]), Groups: idsOf(sets["group_ids"])})
 	}
 	return f

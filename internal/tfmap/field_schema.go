@@ -1,4 +1,4 @@
-package provider
+package tfmap
 
 import (
 	dataschema "github.com/hashicorp/terraform-plugin-framework/datasource/schema"
@@ -7,20 +7,20 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 )
 
-// resourceSchema makes every setting optional and computed: what is omitted
+// ResourceSchema makes every setting optional and computed: what is omitted
 // shows its live value.
-func (fs fields) resourceSchema() map[string]schema.Attribute {
+func (fs fields) ResourceSchema() map[string]schema.Attribute {
 	attributes := make(map[string]schema.Attribute, len(fs))
 	for _, f := range fs {
 		var attribute schema.Attribute
 		switch text := f.description; {
 		case f.children != nil:
-			object := schema.SingleNestedAttribute{Optional: true, Computed: true, MarkdownDescription: text, Attributes: f.children.resourceSchema()}
+			object := schema.SingleNestedAttribute{Optional: true, Computed: true, MarkdownDescription: text, Attributes: f.children.ResourceSchema()}
 			// Otherwise the framework builds the type anew for every path that it walks.
 			object.CustomType = object.GetType().(types.ObjectType)
 			attribute = object
 		case f.isDuration:
-			attribute = schema.StringAttribute{Optional: true, Computed: true, MarkdownDescription: text, CustomType: durationType{}}
+			attribute = schema.StringAttribute{Optional: true, Computed: true, MarkdownDescription: text, CustomType: DurationType{}}
 		case f.valueType.Is(tftypes.String):
 			attribute = schema.StringAttribute{Optional: true, Computed: true, MarkdownDescription: text}
 		case f.valueType.Is(tftypes.Bool):
@@ -35,17 +35,17 @@ func (fs fields) resourceSchema() map[string]schema.Attribute {
 	return attributes
 }
 
-func (fs fields) dataSchema() map[string]dataschema.Attribute {
+func (fs fields) DataSchema() map[string]dataschema.Attribute {
 	attributes := make(map[string]dataschema.Attribute, len(fs))
 	for _, f := range fs {
 		var attribute dataschema.Attribute
 		switch text := f.description; {
 		case f.children != nil:
-			object := dataschema.SingleNestedAttribute{Computed: true, MarkdownDescription: text, Attributes: f.children.dataSchema()}
+			object := dataschema.SingleNestedAttribute{Computed: true, MarkdownDescription: text, Attributes: f.children.DataSchema()}
 			object.CustomType = object.GetType().(types.ObjectType)
 			attribute = object
 		case f.valueType.Is(tftypes.String):
-			attribute = computedText(text)
+			attribute = ComputedText(text)
 		case f.valueType.Is(tftypes.Bool):
 			attribute = dataschema.BoolAttribute{Computed: true, MarkdownDescription: text}
 		case f.valueType.Is(tftypes.Number):
@@ -58,6 +58,6 @@ func (fs fields) dataSchema() map[string]dataschema.Attribute {
 	return attributes
 }
 
-func computedText(description string) dataschema.StringAttribute {
+func ComputedText(description string) dataschema.StringAttribute {
 	return dataschema.StringAttribute{Computed: true, MarkdownDescription: description}
 }

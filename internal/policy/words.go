@@ -1,0 +1,33 @@
+package policy
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// CodeList writes "`a`, `b` or `c`".
+func CodeList[T ~string](words []T) string {
+	return JoinOr(words, func(word T) string { return "`" + string(word) + "`" })
+}
+
+// JoinOr writes "a, b or c".
+func JoinOr[T any](items []T, format func(T) string) string {
+	var b strings.Builder
+	for i, item := range items {
+		if i == len(items)-1 && i > 0 {
+			b.WriteString(" or ")
+		} else if i > 0 {
+			b.WriteString(", ")
+		}
+		b.WriteString(format(item))
+	}
+	return b.String()
+}
+
+// Sentence turns an error's text into a sentence.
+func Sentence(err error) string {
+	text := strings.TrimSuffix(err.Error(), ".")
+	first, size := utf8.DecodeRuneInString(text)
+	return string(unicode.ToUpper(first)) + text[size:] + "."
+}

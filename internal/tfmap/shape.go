@@ -1,0 +1,163 @@
+package tfmap
+
+import (
+	"cmp"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
+
+	"terraform-provider-pim/internal/policy"
+)
+
+// Shape is one of the six things that come as a resource and a data source:
+// a rule of one type, or the whole policy.
+type Shape struct {
+	TypeName string
+	Kind     policy.Kind // "" for the whole policy
+	Fields   fields
+	// Selectors are the arguments that choose the policy and the rule.
+	Selectors []Selector
+}
+
+// Selector is an argument that chooses the policy or the rule.
+type Selector struct {
+	Name, Description string
+	Optional          bool
+	Validators        []validator.String
+}
+
+var (
+	roleSelector = Selector{Name: "role", Description: "A directory role's display name or template id, built-in or custom. " +
+		"With `group_id`: `member` or `owner`."}
+	GroupSelector = Selector{
+		Name: "group_id", Description: "The group's object id, for PIM for Groups.", Optional: true, Validators: []validator.String{ObjectID},
+	}
+	appliesToSelector = Selector{
+		Name: "applies_to", Description: "What the rule governs: " + policy.CodeList(policy.AllAppliesTo) + ".",
+		Validators: []validator.String{OneOf(policy.AllAppliesTo...)},
+	}
+	recipientSelector = Selector{
+		Name: "recipient_type", Description: "Whom the e-mail is for: " + policy.CodeList(policy.RecipientTypes) + ".",
+		Validators: []validator.String{OneOf(policy.RecipientTypes...)},
+	}
+
+	WholePolicy = Shape{TypeName: "pim_role_policy", Fields: policyFields(), Selectors: []Selector{roleSelector, GroupSelector}}
+	RuleShapes  = []Shape{
+		ruleShape(policy.KindExpiration, appliesToSelector),
+		ruleShape(policy.KindEnablement, appliesToSelector),
+		ruleShape(policy.KindApproval),
+		ruleShape(policy.KindContext),
+		ruleShape(policy.KindNotification, appliesToSelector, recipientSelector),
+	}
+)
+
+func RuleTypeName(kind policy.Kind) string { return "pim_role_policy_rule_" + string(kind) }
+
+func ruleShape(kind policy.Kind, selectors ...Selector) Shape {
+	return Shape{
+		TypeName: RuleTypeName(kind), Kind: kind, Fields: ruleTypes[kind].fields,
+		Selectors: append([]Selector{roleSelector, GroupSelector}, selectors...),
+	}
+}
+
+func (s Shape) IsRule() bool { return s.Kind != "" }
+
+// About completes "Manages ..." and "Reads ...".
+func (s Shape) About() string {
+	if s.IsRule() {
+		return "the PIM rule that says " + ruleTypes[s.Kind].about + ", for one directory role or for a group's members or owners."
+	}
+	return "all 17 PIM rules of one directory role, or of a group's members or owners."
+}
+
+// Reported describes the attributes that say what was chosen.
+func (s Shape) Reported() map[string]string {
+	descriptions := map[string]string{
+		"id":        "The import id, with the role's template id.",
+		"role_id":   "The role's template id, or `member` or `owner`.",
+		"policy_id": "Graph's id of the policy, for information only: it changes when a group is first used in PIM.",
+	}
+	if s.IsRule() {
+		descriptions["rule_id"] = "Graph's id of the rule."
+	}
+	return descriptions
+}
+
+// Rule returns the rule that the selectors choose. While they are unknown, it
+// returns a stand-in of the same type that has no checks of its own.
+func (s Shape) Rule(values Attrs) (id policy.RuleID, known bool) {
+	if !s.IsRule() {
+		return id, true
+	}
+	known = !values.Unknown("applies_to", "recipient_type")
+	id = policy.RuleID{
+		Kind:      s.Kind,
+		AppliesTo: cmp.Or(policy.AppliesTo(policy.Fold(values.Text("applies_to"))), policy.Activation),
+		Recipient: policy.RecipientType(policy.Fold(values.Text("recipient_type"))),
+	}
+	if !known {
+		id.AppliesTo = policy.ActiveAssignment
+		if s.Kind == policy.KindNotification {
+			id.Recipient = policy.Admin
+		}
+	}
+	return id, known
+}
+
+// Subject reads a state, or a plan during the apply, in which all is known.
+func (s Shape) Subject(values Attrs) policy.Subject {
+	rule, _ := s.Rule(values)
+	target := policy.Target{RoleID: values.Text("role_id")}
+	if group := values.Text("group_id"); group != "" {
+		target.GroupID = policy.CanonicalID(group)
+	}
+	return policy.Subject{Target: target, Rule: rule, Role: values.Text("role")}
+}
+
+// Selection returns the selectors that choose about.
+func (s Shape) Selection(about policy.Subject) Attrs {
+	all := Attrs{
+		"role": TextValue(cmp.Or(about.RoleName(), about.Target.RoleID)), "group_id": OptionalText(about.Target.GroupID),
+		"applies_to": TextValue(string(about.Rule.AppliesTo)), "recipient_type": TextValue(string(about.Rule.Recipient)),
+	}
+	return s.SelectorsOf(all)
+}
+
+func (s Shape) SelectorsOf(values Attrs) Attrs {
+	chosen := Attrs{}
+	for _, selector := range s.Selectors {
+		chosen[selector.Name] = values[selector.Name]
+	}
+	return chosen
+}
+
+// Report returns the attributes that reported describes.
+func (s Shape) Report(about policy.Subject, policyID string) Attrs {
+	values := Attrs{"id": TextValue(about.ID()), "role_id": TextValue(about.Target.RoleID), "policy_id": OptionalText(policyID)}
+	if s.IsRule() {
+		values["rule_id"] = TextValue(about.Rule.String())
+	}
+	return values
+}
+
+// PathOf finds the attribute that holds a setting.
+func (s Shape) PathOf(rule policy.RuleID, k policy.Key) path.Path {
+	found := path.Root("role")
+	s.Fields.walk(rule, path.Empty(), func(each policy.Key, p path.Path) {
+		if each == k {
+			found = p
+		}
+	})
+	return found
+}
+
+// ValidateRole checks that the role and the group go together.
+func ValidateRole(config Attrs, diags *diag.Diagnostics) {
+	if !IsSet(config["role"]) || config.Unknown("group_id") {
+		return
+	}
+	if err := policy.CheckRole(config.Text("role"), IsSet(config["group_id"])); err != nil {
+		diags.AddAttributeError(path.Root("role"), "Invalid role", policy.Sentence(err))
+	}
+}

@@ -1,0 +1,102 @@
+// Package tfmap maps settings to and from Terraform's schemas and values, and
+// knows which names exist.
+package tfmap
+
+import (
+	"maps"
+	"math/big"
+
+	"github.com/hashicorp/terraform-plugin-go/tftypes"
+)
+
+// Attrs is the attributes of a Terraform object. It is nil for an object that
+// is null or unknown, and may share its storage with the object.
+type Attrs map[string]tftypes.Value
+
+var textSetType = tftypes.Set{ElementType: tftypes.String}
+
+// as reads a known value of a type that the schema guarantees.
+func as[T any](value tftypes.Value) (result T) {
+	if IsSet(value) {
+		if err := value.As(&result); err != nil {
+			panic(err)
+		}
+	}
+	return result
+}
+
+// IsSet reports whether a value is known and not null.
+func IsSet(value tftypes.Value) bool { return value.IsKnown() && !value.IsNull() }
+
+func AttrsOf(object tftypes.Value) Attrs { return as[map[string]tftypes.Value](object) }
+
+// Text returns "" for an attribute that is null, unknown or not in the schema.
+func (a Attrs) Text(name string) string { return as[string](a[name]) }
+
+func (a Attrs) Flag(name string) *bool {
+	if !IsSet(a[name]) {
+		return nil
+	}
+	return new(as[bool](a[name]))
+}
+
+// Unknown reports whether one of the named attributes waits for the apply.
+func (a Attrs) Unknown(names ...string) bool {
+	for _, name := range names {
+		if value, ok := a[name]; ok && !value.IsKnown() {
+			return true
+		}
+	}
+	return false
+}
+
+func (a Attrs) Object(objectType tftypes.Type) tftypes.Value {
+	return tftypes.NewValue(objectType, map[string]tftypes.Value(a))
+}
+
+// Texts returns the known strings of a set or list.
+func Texts(collection tftypes.Value) (items []string) {
+	for _, element := range as[[]tftypes.Value](collection) {
+		if IsSet(element) {
+			items = append(items, as[string](element))
+		}
+	}
+	return items
+}
+
+// integer reads a number that the schema holds to be an int64.
+func integer(value tftypes.Value) int64 {
+	number := as[big.Float](value)
+	n, _ := number.Int64()
+	return n
+}
+
+func Null(t tftypes.Type) tftypes.Value    { return tftypes.NewValue(t, nil) }
+func Unknown(t tftypes.Type) tftypes.Value { return tftypes.NewValue(t, tftypes.UnknownValue) }
+
+func TextValue(text string) tftypes.Value { return tftypes.NewValue(tftypes.String, text) }
+
+// OptionalText is null for "".
+func OptionalText(text string) tftypes.Value {
+	if text == "" {
+		return Null(tftypes.String)
+	}
+	return TextValue(text)
+}
+
+func TextsValue(collectionType tftypes.Type, items []string) tftypes.Value {
+	elements := make([]tftypes.Value, len(items))
+	for i, item := range items {
+		elements[i] = TextValue(item)
+	}
+	return tftypes.NewValue(collectionType, elements)
+}
+
+// Merged returns the attributes of all parts; a later part wins.
+func Merged(parts ...Attrs) Attrs {
+	all := Attrs{}
+	for _, part := range parts {
+		maps.Copy(all, part)
+	}
+	return all
+}
