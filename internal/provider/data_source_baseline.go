@@ -15,6 +15,7 @@ import (
 
 	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -108,7 +109,7 @@ func (d *baselineDataSource) Read(ctx context.Context, req datasource.ReadReques
 			_, err = d.run.tenant.Existing(ctx, role)
 		}
 		if err != nil {
-			resp.Diagnostics.AddAttributeError(path.Root("role_groups").AtListIndex(i).AtName("role"), fmt.Sprintf("Cannot find the role %q", group.Role), explain(err))
+			resp.Diagnostics.AddAttributeError(path.Root("role_groups").AtListIndex(i).AtName("role"), fmt.Sprintf("Cannot find the role %q", group.Role), tenant.Explain(err))
 			return
 		}
 		members := audited{policy.Target{GroupID: policy.CanonicalID(group.GroupID), RoleID: policy.Member}, role.RoleID}

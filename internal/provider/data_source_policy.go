@@ -12,6 +12,7 @@ import (
 
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -78,14 +79,14 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 	if !d.run.connected(&resp.Diagnostics) {
 		return
 	}
-	defer d.run.peers.enter()()
+	defer d.run.review.Ledger.Enter()()
 	config := tfmap.AttrsOf(req.Config.Raw)
 	rule, _ := d.Rule(config)
 	about := policy.Subject{Rule: rule, Role: config.Text("role")}
 
 	var err error
 	if about.Target, err = d.run.tenant.Resolve(ctx, about.Role, config.Text("group_id")); err != nil {
-		resp.Diagnostics.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), explain(err))
+		resp.Diagnostics.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), tenant.Explain(err))
 		return
 	}
 	var values tfmap.Attrs
@@ -98,7 +99,7 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 		}
 	}
 	if err != nil {
-		resp.Diagnostics.AddError("Cannot read "+about.Label(), explain(err))
+		resp.Diagnostics.AddError("Cannot read "+about.Label(), tenant.Explain(err))
 		return
 	}
 	resp.State.Raw = tfmap.Merged(values, d.SelectorsOf(config)).Object(req.Config.Raw.Type())

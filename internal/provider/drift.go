@@ -1,15 +1,12 @@
 package provider
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -29,7 +26,7 @@ func (r *policyResource) noteDrift(ctx context.Context, about policy.Subject, pr
 }
 
 // reportDrift says who changed the policy, where the plan undoes an outside change.
-func (r *policyResource) reportDrift(ctx context.Context, c change, live policy.Live, private privateState, diags *diag.Diagnostics) {
+func (r *policyResource) reportDrift(ctx context.Context, c review.Change, live policy.Live, private privateState, diags *diag.Diagnostics) {
 	applied, _ := appliedRecord.load(ctx, private, diags)
 	refreshed, _ := refreshedRecord.load(ctx, private, diags)
 	// Either this refresh saw the setting move, or an earlier one did and the
@@ -40,22 +37,5 @@ func (r *policyResource) reportDrift(ctx context.Context, c change, live policy.
 
 // warnOfDrift gives one warning for each rule that was changed outside Terraform.
 func (r *policyResource) warnOfDrift(ctx context.Context, about policy.Subject, earlier policy.Rules, live policy.Live, diags *diag.Diagnostics) {
-	author := "Graph does not say who last changed the policy."
-	if live.ModifiedAt != "" || live.ModifiedBy != "" {
-		author = fmt.Sprintf("The policy was last changed by %q at %s. Graph keeps only its latest change; the audit log has the others.",
-			cmp.Or(live.ModifiedBy, "someone unnamed"), cmp.Or(live.ModifiedAt, "an unknown time"))
-	}
-	var findings []finding
-	for _, id := range earlier.IDs() {
-		keys := slices.Collect(earlier.Filter(func(k policy.Key) bool { return k.Rule == id }).Keys())
-		var detail strings.Builder
-		for _, k := range keys {
-			fmt.Fprintf(&detail, "%s went from %s to %s.\n", k.Setting.Name(), earlier.Format(k), live.Rules.Format(k))
-		}
-		findings = append(findings, finding{
-			Key: keys[0], severity: diag.SeverityWarning, prefix: "Drift in",
-			title: id.Label() + " was changed outside Terraform", detail: detail.String() + "\n" + author,
-		})
-	}
-	diags.Append(r.run.unsaid(r.run.report(ctx, change{Shape: r.Shape, Subject: about}, findings))...)
+	diags.Append(r.run.unsaid(r.run.report(ctx, r.Shape, review.Change{Subject: about}, review.Drift(earlier, live)))...)
 }

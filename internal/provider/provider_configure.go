@@ -20,16 +20,13 @@ import (
 	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
 	"terraform-provider-pim/internal/transport"
 )
 
 const (
-	weakeningWarn   = "warn"
-	weakeningError  = "error"
-	weakeningIgnore = "ignore"
-
 	defaultPeerPatience = 10 * time.Second
 )
 
@@ -44,13 +41,14 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 	consistencyTimeout, _ := parseTimeout(config.Text("consistency_timeout"))
 	consistencyTimeout = cmp.Or(consistencyTimeout, tenant.DefaultConsistencyTimeout)
 
-	s := &run{
-		weakening: cmp.Or(policy.Fold(config.Text("weakening")), weakeningWarn),
-		peers:     newPeers(cmp.Or(p.options.PeerPatience, defaultPeerPatience), consistencyTimeout),
-	}
+	logger := slog.New(terraformLog{})
+	s := &run{review: review.Reviewer{
+		Weakening: cmp.Or(policy.Fold(config.Text("weakening")), review.Warn),
+		Ledger:    review.NewLedger(cmp.Or(p.options.PeerPatience, defaultPeerPatience), consistencyTimeout, logger),
+	}}
 	for _, name := range policy.NewTextSet(tfmap.Texts(config["baselines"])...) {
 		if b, ok := baseline.Find(name); ok {
-			s.baselines = append(s.baselines, b)
+			s.review.Baselines = append(s.review.Baselines, b)
 		}
 	}
 	for name, value := range config {
@@ -63,9 +61,9 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 
 	switch {
 	case len(s.unknownArguments) == 0:
-		logger := slog.New(terraformLog{})
 		if client := p.connect(ctx, config, retryTimeout, logger, &resp.Diagnostics); client != nil {
 			s.tenant = tenant.New(client, tenant.Options{ConsistencyTimeout: consistencyTimeout, Clock: p.options.Clock, Logger: logger})
+			s.review.Known = s.tenant.Known
 		}
 	case req.ClientCapabilities.DeferralAllowed:
 		resp.Deferred = &provider.Deferred{Reason: provider.DeferredReasonProviderConfigUnknown}

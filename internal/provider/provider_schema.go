@@ -14,6 +14,7 @@ import (
 	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -70,7 +71,7 @@ func (p *pimProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *
 		"retry_timeout":       text("How long one request may be retried through throttling and server faults. Defaults to `10m`.", tfmap.Parses(parseTimeout)),
 		"consistency_timeout": text("How long an apply waits for a new group, or for a write to show. Defaults to `5m`.", tfmap.Parses(parseTimeout)),
 		"weakening": text("What a plan does when it would loosen a live setting: `warn` (the default), `error` or `ignore`.",
-			tfmap.OneOf(weakeningWarn, weakeningError, weakeningIgnore)),
+			tfmap.OneOf(review.Warn, review.Error, review.Ignore)),
 		"baselines": schema.SetAttribute{
 			Optional: true, ElementType: types.StringType,
 			MarkdownDescription: "Baselines to enforce, of " + policy.CodeList(baseline.Names()) + ". A managed setting that breaks a control fails the plan.",

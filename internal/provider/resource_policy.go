@@ -74,7 +74,7 @@ func (r *policyResource) ValidateConfig(_ context.Context, req resource.Validate
 }
 
 func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
-	defer r.run.peers.enter()()
+	defer r.run.review.Ledger.Enter()()
 	prior := tfmap.AttrsOf(req.State.Raw)
 	about := r.Subject(prior)
 	setIdentity(r.Shape, resp.Identity, about)
@@ -84,7 +84,7 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 
 	live, err := r.run.tenant.Existing(ctx, about.Target)
 	if gone := goneError(err); gone != nil && tfmap.IsSet(prior["policy_id"]) {
-		resp.Diagnostics.AddWarning(fmt.Sprintf("Dropping %s from the state", about.Label()), explain(gone))
+		resp.Diagnostics.AddWarning(fmt.Sprintf("Dropping %s from the state", about.Label()), tenant.Explain(gone))
 		resp.State.RemoveResource(ctx)
 		return
 	}
@@ -92,7 +92,7 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 		err = requireRule(live.Rules, about)
 	}
 	if err != nil {
-		resp.Diagnostics.AddError("Cannot read "+about.Label(), explain(err))
+		resp.Diagnostics.AddError("Cannot read "+about.Label(), tenant.Explain(err))
 		return
 	}
 

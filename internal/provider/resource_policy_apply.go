@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
 	"terraform-provider-pim/internal/transport"
@@ -30,7 +31,7 @@ func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest,
 		// private state, so the earlier values can only be handed to the user.
 		if len(outcome.Replaced) > 0 && restores(tfmap.AttrsOf(req.Plan.Raw)) {
 			resp.Diagnostics.AddWarning("Note the earlier values of "+c.Label(),
-				"The failed write may have reached Graph. If it did, on_destroy cannot go back to these:\n\n"+listValues(outcome.Replaced))
+				"The failed write may have reached Graph. If it did, on_destroy cannot go back to these:\n\n"+review.ListValues(outcome.Replaced))
 		}
 		return
 	}
@@ -69,7 +70,7 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 		return
 	}
 	if _, err := r.run.tenant.Existing(ctx, c.Target); goneError(err) != nil {
-		resp.Diagnostics.AddWarning("Nothing to restore in "+c.Label(), explain(err))
+		resp.Diagnostics.AddWarning("Nothing to restore in "+c.Label(), tenant.Explain(err))
 		return
 	}
 	r.write(ctx, c, &resp.Diagnostics)
@@ -87,7 +88,7 @@ func originalAfter(outcome tenant.Outcome, original policy.Rules) policy.Rules {
 // plannedChange takes from the configuration which settings are managed, and
 // from the plan their values. The two differ under ignore_changes, which
 // Terraform applies to the plan alone.
-func (r *policyResource) plannedChange(config, plan, prior tfmap.Attrs) change {
+func (r *policyResource) plannedChange(config, plan, prior tfmap.Attrs) review.Change {
 	about := r.Subject(plan)
 	stated, before := r.Fields.Intent(config, about.Rule).Want, r.Fields.Held(prior, about.Rule)
 	planned := r.Fields.Intent(plan, about.Rule).Want
@@ -95,7 +96,7 @@ func (r *policyResource) plannedChange(config, plan, prior tfmap.Attrs) change {
 		ignored := !stated.Agrees(planned, k) && planned.Agrees(before, k)
 		return stated.States(k) && !ignored
 	})
-	return change{Shape: r.Shape, Subject: about, Intent: tfmap.Intent{Want: want}, resolved: true}
+	return review.Change{Subject: about, Want: want, Resolved: true}
 }
 
 func (r *policyResource) stateAfter(plan tftypes.Value, about policy.Subject, live policy.Live) tftypes.Value {
@@ -109,18 +110,18 @@ func (r *policyResource) stateAfter(plan tftypes.Value, about policy.Subject, li
 
 // write applies a change. It reviews it once more against the very policy
 // that it is merged over, so nothing that the plan could not see goes unchecked.
-func (r *policyResource) write(ctx context.Context, c change, diags *diag.Diagnostics) (tenant.Outcome, bool) {
+func (r *policyResource) write(ctx context.Context, c review.Change, diags *diag.Diagnostics) (tenant.Outcome, bool) {
 	s := r.run
 	if !s.connected(diags) {
 		return tenant.Outcome{}, false
 	}
 	s.applying.Store(true)
-	defer s.peers.enter()()
+	defer s.review.Ledger.Enter()()
 
 	managed := func(k policy.Key) bool {
-		return c.restoring && s.peers.any(c.Target, func(other claim) bool { return other.kind != claimRestoring && other.want.States(k) })
+		return c.Restoring && s.review.Ledger.Any(c.Target, func(other review.Claim) bool { return other.Kind != review.ClaimRestoring && other.Want.States(k) })
 	}
-	var review diag.Diagnostics
+	var reviewed diag.Diagnostics
 	attempt := func() (tenant.Outcome, error) {
 		// A successor, as in create_before_destroy, keeps what it has written.
 		c.Want = c.Want.Filter(func(k policy.Key) bool { return !managed(k) })
@@ -128,8 +129,8 @@ func (r *policyResource) write(ctx context.Context, c change, diags *diag.Diagno
 			if len(c.Want.Filter(managed)) > 0 {
 				return errTakenOver
 			}
-			c.live = live.Rules
-			if review = s.reviewWrite(ctx, c); review.HasError() {
+			c.Live = live.Rules
+			if reviewed = s.report(ctx, r.Shape, c, s.review.Write(c)); reviewed.HasError() {
 				return errRefused
 			}
 			return nil
@@ -140,39 +141,16 @@ func (r *policyResource) write(ctx context.Context, c change, diags *diag.Diagno
 	for errors.Is(err, errTakenOver) {
 		outcome, err = attempt()
 	}
-	if err != nil && s.awaitObstacle(ctx, c, err) {
+	if err != nil && s.review.AwaitObstacle(ctx, c, errors.Is(err, errRefused), transport.HasCode(err, policy.CodeLocked)) {
 		outcome, err = attempt()
 	}
-	diags.Append(s.unsaid(review)...)
+	diags.Append(s.unsaid(reviewed)...)
 	if _, undone := errors.AsType[*tenant.SwapError](err); undone || (err != nil && !errors.Is(err, errRefused)) {
 		verb := "update"
-		if c.restoring {
+		if c.Restoring {
 			verb = "restore"
 		}
-		diags.AddError(fmt.Sprintf("Cannot %s %s", verb, c.Label()), explain(err)+c.rulesSent())
+		diags.AddError(fmt.Sprintf("Cannot %s %s", verb, c.Label()), tenant.Explain(err)+c.RulesSent())
 	}
 	return outcome, err == nil
-}
-
-// awaitObstacle lets another resource go first where that would clear the way
-// for a write that was refused. It reports whether the way is clear.
-func (s *run) awaitObstacle(ctx context.Context, c change, refusal error) bool {
-	cleared := func(obstacle func(policy.Rules) bool) func() bool {
-		return func() bool {
-			live, ok := s.tenant.Known(c.Target)
-			return ok && !obstacle(live)
-		}
-	}
-	if rival, ok := c.standingRival(); ok && errors.Is(refusal, errRefused) {
-		isOff := s.peers.await(ctx, "another resource may be about to switch off "+rival.String(),
-			cleared(func(live policy.Rules) bool { return policy.IsOn(live.Switch(rival)) }))
-		if !isOff {
-			s.peers.abandon(c.Target)
-		}
-		return isOff
-	}
-	if transport.HasCode(refusal, policy.CodeLocked) && c.live.Locked() && !c.Want.States(policy.ApproverMailList) {
-		return s.peers.await(ctx, "another resource may be about to empty "+policy.ApproverMailList.String(), cleared(policy.Rules.Locked))
-	}
-	return false
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -56,7 +57,7 @@ func (r *policyResource) ImportState(ctx context.Context, req resource.ImportSta
 	}
 	target, err := r.run.tenant.ResolveImport(ctx, id)
 	if err != nil {
-		resp.Diagnostics.AddError(fmt.Sprintf("Cannot import %q", text), explain(err))
+		resp.Diagnostics.AddError(fmt.Sprintf("Cannot import %q", text), tenant.Explain(err))
 		return
 	}
 	about := policy.Subject{Target: target, Rule: id.Rule, Role: id.Role}

@@ -11,12 +11,13 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
 )
 
 func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
-	defer r.run.peers.enter()()
+	defer r.run.review.Ledger.Enter()()
 	config, prior := tfmap.AttrsOf(req.Config.Raw), tfmap.AttrsOf(req.State.Raw)
 	if req.Plan.Raw.IsNull() {
 		r.planDestroy(ctx, prior, req.Private, &resp.Diagnostics)
@@ -45,28 +46,36 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	changing := prior == nil || r.Fields.Differ(settings, prior)
 	resp.Plan.Raw = tfmap.Merged(settings, r.planSelection(config, prior, about, resolved, changing)).Object(req.Plan.Raw.Type())
 
-	c := change{Shape: r.Shape, Subject: about, Intent: r.Fields.Intent(config, about.Rule), resolved: resolved}
-	own := claim{kind: claimChanging}
+	intent := r.Fields.Intent(config, about.Rule)
+	c := review.Change{Subject: about, Want: intent.Want, Pending: intent.Pending, Resolved: resolved}
+	own := review.Claim{Kind: review.ClaimChanging}
 	if prior != nil {
-		c.live, own.unreviewedRestore = r.Fields.Held(prior, about.Rule), restores(prior)
+		c.Live, own.UnreviewedRestore = r.Fields.Held(prior, about.Rule), restores(prior)
 	}
 	if req.State.Raw.IsNull() {
 		r.takeOverFirstCall(ctx, about, req.Private, &resp.Diagnostics)
 	}
 	// Any update makes the policy hold the configuration, even one of on_destroy alone.
 	if resp.Plan.Raw.Equal(req.State.Raw) {
-		own.kind = claimIdle
+		own.Kind = review.ClaimIdle
 	} else {
 		r.compareWithLive(ctx, &c, prior != nil, req.Private, &resp.Diagnostics)
 	}
 	if resp.Diagnostics.HasError() {
 		return
 	}
-	claimID, diags := r.run.reviewPlan(ctx, c, own)
+	claimID, diags := r.reviewPlan(ctx, c, own)
 	resp.Diagnostics.Append(diags...)
 	if !req.State.Raw.IsNull() {
 		resp.Diagnostics.Append(resp.Private.SetKey(ctx, claimKey, []byte(strconv.Itoa(claimID)))...)
 	}
+}
+
+func (r *policyResource) reviewPlan(ctx context.Context, c review.Change, own review.Claim) (claimID int, _ diag.Diagnostics) {
+	claimID, findings := r.run.review.Plan(ctx, c, own)
+	diags := r.run.report(ctx, r.Shape, c, findings)
+	r.run.unsaid(diags)
+	return claimID, diags
 }
 
 // takeOverFirstCall handles the second of the two calls in which Terraform
@@ -75,11 +84,11 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 func (r *policyResource) takeOverFirstCall(ctx context.Context, about policy.Subject, private privateState, diags *diag.Diagnostics) {
 	text, _ := private.GetKey(ctx, claimKey)
 	claimID, err := strconv.Atoi(string(text))
-	if err != nil || !r.run.peers.withdraw(about.Target, claimID).unreviewedRestore {
+	if err != nil || !r.run.review.Ledger.Withdraw(about.Target, claimID).UnreviewedRestore {
 		return
 	}
 	if c, ok := r.plannedRestoration(ctx, about, private, diags); ok {
-		diags.Append(r.run.report(ctx, c, r.run.findings(c))...)
+		diags.Append(r.run.report(ctx, r.Shape, c, r.run.review.Judge(c))...)
 	}
 }
 
@@ -106,7 +115,7 @@ func (r *policyResource) resolve(ctx context.Context, config, prior tfmap.Attrs,
 		about.Target, resolved = r.Subject(prior).Target, true
 	}
 	if err != nil {
-		diags.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), explain(err))
+		diags.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), tenant.Explain(err))
 	}
 	return about, resolved && ruleKnown
 }
@@ -160,8 +169,8 @@ func (r *policyResource) planSelection(config, prior tfmap.Attrs, about policy.S
 }
 
 // compareWithLive gives a change the live policy, where that can be read yet.
-func (r *policyResource) compareWithLive(ctx context.Context, c *change, existed bool, private privateState, diags *diag.Diagnostics) {
-	if !c.resolved || r.run.tenant == nil {
+func (r *policyResource) compareWithLive(ctx context.Context, c *review.Change, existed bool, private privateState, diags *diag.Diagnostics) {
+	if !c.Resolved || r.run.tenant == nil {
 		return
 	}
 	live, err := r.run.tenant.Policy(ctx, c.Target)
@@ -183,10 +192,10 @@ func (r *policyResource) compareWithLive(ctx context.Context, c *change, existed
 		}
 	}
 	if err != nil {
-		diags.AddAttributeError(path.Root("role"), "Cannot read "+c.Label(), explain(err))
+		diags.AddAttributeError(path.Root("role"), "Cannot read "+c.Label(), tenant.Explain(err))
 		return
 	}
-	c.live = live.Rules
+	c.Live = live.Rules
 	if existed {
 		r.reportDrift(ctx, *c, live, private, diags)
 	}
@@ -200,22 +209,22 @@ func (r *policyResource) planDestroy(ctx context.Context, prior tfmap.Attrs, pri
 		return
 	}
 	if c, ok := r.plannedRestoration(ctx, about, private, diags); ok {
-		_, review := r.run.reviewPlan(ctx, c, claim{kind: claimRestoring})
-		diags.Append(review...)
+		_, reviewed := r.reviewPlan(ctx, c, review.Claim{Kind: review.ClaimRestoring})
+		diags.Append(reviewed...)
 	}
 }
 
 // plannedRestoration is restoration with the live policy, where there is one to compare with.
-func (r *policyResource) plannedRestoration(ctx context.Context, about policy.Subject, private privateState, diags *diag.Diagnostics) (change, bool) {
+func (r *policyResource) plannedRestoration(ctx context.Context, about policy.Subject, private privateState, diags *diag.Diagnostics) (review.Change, bool) {
 	c, ok := r.restoration(ctx, about, private, diags)
 	if !ok || r.run.tenant == nil {
 		return c, false
 	}
 	live, err := r.run.tenant.Existing(ctx, about.Target)
 	if err != nil && goneError(err) == nil {
-		diags.AddError("Cannot read "+about.Label(), explain(err))
+		diags.AddError("Cannot read "+about.Label(), tenant.Explain(err))
 	}
-	c.live = live.Rules
+	c.Live = live.Rules
 	return c, err == nil
 }
 
@@ -224,11 +233,11 @@ func restores(state tfmap.Attrs) bool {
 }
 
 // restoration is the change that undoes a resource's changes, if it made any.
-func (r *policyResource) restoration(ctx context.Context, about policy.Subject, private privateState, diags *diag.Diagnostics) (change, bool) {
+func (r *policyResource) restoration(ctx context.Context, about policy.Subject, private privateState, diags *diag.Diagnostics) (review.Change, bool) {
 	original, recorded := originalRecord.load(ctx, private, diags)
 	if !recorded && !diags.HasError() {
 		diags.AddWarning("Cannot restore "+about.Label(),
 			"Terraform withholds the record of the earlier values when it replaces a tainted resource, so the settings stay as they are.")
 	}
-	return change{Shape: r.Shape, Subject: about, Intent: tfmap.Intent{Want: original}, resolved: true, restoring: true}, len(original) > 0
+	return review.Change{Subject: about, Want: original, Resolved: true, Restoring: true}, len(original) > 0
 }

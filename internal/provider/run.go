@@ -9,8 +9,8 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tenant"
 )
 
@@ -20,10 +20,7 @@ type run struct {
 	tenant           *tenant.Tenant
 	unknownArguments []string
 
-	weakening string
-	baselines []baseline.Baseline
-
-	peers *peers
+	review review.Reviewer
 	// applying is set once Terraform has asked for a change. Terraform does not
 	// tell a provider whether it is planning or applying.
 	applying atomic.Bool

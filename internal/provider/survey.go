@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -36,7 +37,7 @@ func (s *run) readNamed(ctx context.Context, target policy.Target) (read namedPo
 // readAll reads many policies, in the order given. Each failure is reported
 // by its role's name.
 func (s *run) readAll(ctx context.Context, targets []policy.Target, diags *diag.Diagnostics) []namedPolicy {
-	defer s.peers.enter()()
+	defer s.review.Ledger.Enter()()
 	policies, errs := make([]namedPolicy, len(targets)), make([]error, len(targets))
 	var readers errgroup.Group
 	readers.SetLimit(parallelReads)
@@ -53,7 +54,7 @@ func (s *run) readAll(ctx context.Context, targets []policy.Target, diags *diag.
 	for i, err := range errs {
 		if err != nil && !reported[err] {
 			reported[err] = true
-			diags.AddError("Cannot read "+policies[i].Subject().Label(), explain(err))
+			diags.AddError("Cannot read "+policies[i].Subject().Label(), tenant.Explain(err))
 		}
 	}
 	return policies
@@ -68,7 +69,7 @@ func (s *run) survey(ctx context.Context, config tfmap.Attrs, diags *diag.Diagno
 	if !policy.IsOff(config.Flag("directory_roles")) {
 		var err error
 		if targets, err = s.tenant.DirectoryRoles(ctx); err != nil {
-			diags.AddError("Cannot list the policies of the directory roles", explain(err))
+			diags.AddError("Cannot list the policies of the directory roles", tenant.Explain(err))
 			return nil
 		}
 		slices.SortFunc(targets, func(a, b policy.Target) int { return cmp.Compare(a.RoleID, b.RoleID) })

@@ -1,4 +1,4 @@
-package provider
+package tenant
 
 import (
 	"context"
@@ -8,14 +8,13 @@ import (
 
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/transport"
 )
 
-// explain gives an error's cause and cure, and then Graph's own words.
-func explain(err error) string {
+// Explain gives an error's cause and cure, and then Graph's own words.
+func Explain(err error) string {
 	text := cause(err)
-	var swap *tenant.SwapError
+	var swap *SwapError
 	if errors.As(err, &swap) {
 		text += "\n\n" + explainSwap(swap)
 	}
@@ -27,16 +26,16 @@ func explain(err error) string {
 }
 
 func cause(err error) string {
-	if missing, ok := errors.AsType[*tenant.MissingError](err); ok {
+	if missing, ok := errors.AsType[*MissingError](err); ok {
 		return explainMissing(missing)
 	}
-	if unknown, ok := errors.AsType[*tenant.UnknownRoleError](err); ok {
+	if unknown, ok := errors.AsType[*UnknownRoleError](err); ok {
 		return explainUnknownRole(unknown)
 	}
-	if lacking, ok := errors.AsType[*tenant.MissingRuleError](err); ok {
+	if lacking, ok := errors.AsType[*MissingRuleError](err); ok {
 		return fmt.Sprintf("Graph's policy has no rule %s, and a rule cannot be added. Leave it out of the configuration.", lacking.Rule)
 	}
-	if dropped, ok := errors.AsType[*tenant.NotAppliedError](err); ok {
+	if dropped, ok := errors.AsType[*NotAppliedError](err); ok {
 		cure := "Run again, or raise consistency_timeout. If it keeps happening, Graph does not store this setting: leave it out."
 		if dropped.Unmet.States(policy.ActivationExpiry) {
 			cure += " An activation ends whatever required says, so that one can safely go."
@@ -100,12 +99,12 @@ func explainGaveUp(gaveUp *transport.GaveUpError) string {
 	return text + " If only this role fails, its policy is damaged on Microsoft's side: quote the request id to their support."
 }
 
-func explainMissing(missing *tenant.MissingError) string {
+func explainMissing(missing *MissingError) string {
 	if !missing.Target.IsGroup() {
 		switch missing.Existence {
-		case tenant.Deleted:
+		case Deleted:
 			return "No role has this template id, so it is mistyped or the role was deleted. For a custom role, use its template id and not its object id."
-		case tenant.Hidden:
+		case Hidden:
 			return "Graph lists no policy for this template id, so it is mistyped or the role was deleted. With " + graph.PermissionReadRoles + " the provider could confirm that."
 		}
 		return "Graph lists no PIM policy for this role. A new role can take a while to get one, and some never do. Run again later, or leave the role out."
@@ -116,17 +115,17 @@ func explainMissing(missing *tenant.MissingError) string {
 		text += fmt.Sprintf(", after a wait of %s", missing.Waited)
 	}
 	switch {
-	case missing.Existence == tenant.Deleted:
+	case missing.Existence == Deleted:
 		return "The directory has no such group, so it was deleted or group_id is wrong."
-	case missing.Existence == tenant.Exists || missing.Partial:
+	case missing.Existence == Exists || missing.Partial:
 		return text + ", although the group exists. A new group can take minutes to settle: run again, or raise consistency_timeout for an apply."
-	case missing.Existence == tenant.Hidden:
+	case missing.Existence == Hidden:
 		return text + ", so the group was deleted, is very new, or group_id is wrong. With " + graph.PermissionReadGroups + " the provider could tell which."
 	}
 	return text + ". Check group_id. A new group can take minutes to settle; a data source waits for it if it has a resource of that group in its depends_on."
 }
 
-func explainUnknownRole(unknown *tenant.UnknownRoleError) string {
+func explainUnknownRole(unknown *UnknownRoleError) string {
 	nearest := "The nearest names are " + policy.JoinOr(unknown.Nearest, func(name string) string { return fmt.Sprintf("%q", name) }) + "."
 	if unknown.Cause == nil {
 		return fmt.Sprintf("No role is named %q. %s For a role that this apply creates, use its template id.", unknown.Name, nearest)
@@ -135,7 +134,7 @@ func explainUnknownRole(unknown *tenant.UnknownRoleError) string {
 		"so that it can be found by name.\n\n%s", unknown.Name, nearest, graph.PermissionReadRoles, unknown.Cause)
 }
 
-func explainSwap(swap *tenant.SwapError) string {
+func explainSwap(swap *SwapError) string {
 	name := map[policy.Key]string{policy.ActivationMFA: "MFA", policy.ActivationContextSwitch: "The authentication context"}[swap.Off]
 	if swap.UndoErr == nil {
 		return name + " was to be traded for the other safeguard. So that the role is not left with neither, it is on again."

@@ -1,23 +1,23 @@
-package provider
+package review
 
 import (
 	"context"
+	"log/slog"
 	"slices"
 	"sync"
 	"time"
 
-	"github.com/hashicorp/terraform-plugin-log/tflog"
-
 	"terraform-provider-pim/internal/policy"
 )
 
-// peers is how the resources of a run learn of each other. Terraform shows a
+// Ledger is how the resources of a run learn of each other. Terraform shows a
 // provider one resource at a time, in no fixed order.
-type peers struct {
+type Ledger struct {
 	patience, limit time.Duration
+	log             *slog.Logger
 
 	mu     sync.Mutex
-	claims map[policy.Target][]claim
+	claims map[policy.Target][]Claim
 	// changed is closed, and replaced, whenever a waiter should look again.
 	changed chan struct{}
 	busy    int // operations under way that are not waiting for a peer
@@ -30,34 +30,34 @@ type peers struct {
 	abandoned map[policy.Target]bool
 }
 
-// claim is what one resource means to do to a policy.
-type claim struct {
+// Claim is what one resource means to do to a policy.
+type Claim struct {
 	id      int
-	want    policy.Rules
+	Want    policy.Rules
 	pending []policy.Key
-	kind    claimKind
-	// unreviewedRestore is set where replacing the resource would restore settings
+	Kind    ClaimKind
+	// UnreviewedRestore is set where replacing the resource would restore settings
 	// and the plan has not looked at that.
-	unreviewedRestore bool
+	UnreviewedRestore bool
 }
 
-type claimKind int
+type ClaimKind int
 
 const (
-	claimChanging claimKind = iota
-	// claimIdle plans no change, so the apply will not hear of it.
-	claimIdle
-	claimRestoring
+	ClaimChanging ClaimKind = iota
+	// ClaimIdle plans no change, so the apply will not hear of it.
+	ClaimIdle
+	ClaimRestoring
 )
 
-func newPeers(patience, limit time.Duration) *peers {
-	return &peers{
-		patience: patience, limit: limit, claims: map[policy.Target][]claim{}, abandoned: map[policy.Target]bool{}, changed: make(chan struct{}),
+func NewLedger(patience, limit time.Duration, log *slog.Logger) *Ledger {
+	return &Ledger{
+		patience: patience, limit: limit, log: log, claims: map[policy.Target][]Claim{}, abandoned: map[policy.Target]bool{}, changed: make(chan struct{}),
 	}
 }
 
 // update changes the shared state and wakes the waiters.
-func (p *peers) update(change func()) {
+func (p *Ledger) update(change func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	change()
@@ -65,14 +65,14 @@ func (p *peers) update(change func()) {
 	p.changed = make(chan struct{})
 }
 
-// enter marks an operation as under way until leave is called.
-func (p *peers) enter() (leave func()) {
+// Enter marks an operation as under way until leave is called.
+func (p *Ledger) Enter() (leave func()) {
 	p.update(func() { p.busy++ })
 	return func() { p.update(func() { p.busy-- }) }
 }
 
 // add records a claim, and returns its id and the claims that came before it.
-func (p *peers) add(target policy.Target, c claim) (id int, earlier []claim) {
+func (p *Ledger) add(target policy.Target, c Claim) (id int, earlier []Claim) {
 	p.update(func() {
 		p.lastClaim++
 		c.id, earlier = p.lastClaim, p.claims[target]
@@ -81,10 +81,10 @@ func (p *peers) add(target policy.Target, c claim) (id int, earlier []claim) {
 	return c.id, earlier
 }
 
-// withdraw removes a claim, and returns it or the zero claim.
-func (p *peers) withdraw(target policy.Target, id int) (withdrawn claim) {
+// Withdraw removes a claim, and returns it or the zero claim.
+func (p *Ledger) Withdraw(target policy.Target, id int) (withdrawn Claim) {
 	p.update(func() {
-		if i := slices.IndexFunc(p.claims[target], func(c claim) bool { return c.id == id }); i >= 0 {
+		if i := slices.IndexFunc(p.claims[target], func(c Claim) bool { return c.id == id }); i >= 0 {
 			withdrawn = p.claims[target][i]
 			p.claims[target] = slices.Delete(slices.Clone(p.claims[target]), i, i+1)
 		}
@@ -92,16 +92,16 @@ func (p *peers) withdraw(target policy.Target, id int) (withdrawn claim) {
 	return withdrawn
 }
 
-func (p *peers) abandon(target policy.Target) { p.update(func() { p.abandoned[target] = true }) }
+func (p *Ledger) abandon(target policy.Target) { p.update(func() { p.abandoned[target] = true }) }
 
-func (p *peers) isAbandoned(target policy.Target) bool {
+func (p *Ledger) isAbandoned(target policy.Target) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.abandoned[target]
 }
 
-// any reports whether some claim on target matches.
-func (p *peers) any(target policy.Target, matches func(claim) bool) bool {
+// Any reports whether some claim on target matches.
+func (p *Ledger) Any(target policy.Target, matches func(Claim) bool) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, c := range p.claims[target] {
@@ -116,11 +116,11 @@ func (p *peers) any(target policy.Target, matches func(claim) bool) bool {
 // the provider has been idle for its patience, since the peer may not exist or
 // may be queued behind the waiters themselves. It waits for goroutines and not
 // for Graph, so it goes by real time.
-func (p *peers) await(ctx context.Context, reason string, done func() bool) bool {
+func (p *Ledger) await(ctx context.Context, reason string, done func() bool) bool {
 	if done() {
 		return true
 	}
-	tflog.Debug(ctx, "Waiting", map[string]any{"reason": reason})
+	p.log.DebugContext(ctx, "Waiting", "reason", reason)
 	ctx, cancel := context.WithTimeout(ctx, p.limit)
 	defer cancel()
 	var stallsBefore int

@@ -1,0 +1,32 @@
+package review
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"terraform-provider-pim/internal/policy"
+)
+
+// Drift gives one warning for each rule that was changed outside Terraform.
+func Drift(earlier policy.Rules, live policy.Live) []Finding {
+	author := "Graph does not say who last changed the policy."
+	if live.ModifiedAt != "" || live.ModifiedBy != "" {
+		author = fmt.Sprintf("The policy was last changed by %q at %s. Graph keeps only its latest change; the audit log has the others.",
+			cmp.Or(live.ModifiedBy, "someone unnamed"), cmp.Or(live.ModifiedAt, "an unknown time"))
+	}
+	var findings []Finding
+	for _, id := range earlier.IDs() {
+		keys := slices.Collect(earlier.Filter(func(k policy.Key) bool { return k.Rule == id }).Keys())
+		var detail strings.Builder
+		for _, k := range keys {
+			fmt.Fprintf(&detail, "%s went from %s to %s.\n", k.Setting.Name(), earlier.Format(k), live.Rules.Format(k))
+		}
+		findings = append(findings, Finding{
+			Key: keys[0], Severity: Warning, Prefix: "Drift in",
+			Title: id.Label() + " was changed outside Terraform", Detail: detail.String() + "\n" + author,
+		})
+	}
+	return findings
+}
