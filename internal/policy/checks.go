@@ -16,15 +16,6 @@ type Problem struct {
 
 var claimPattern = regexp.MustCompile(`^c[1-9][0-9]?$`)
 
-// MFAOn reports whether activation needs multifactor authentication.
-func (r Rules) MFAOn() bool { return IsOn(r[ActivationEnablement].Enablement.MFA) }
-
-// ContextOn reports whether activation needs an authentication context.
-func (r Rules) ContextOn() bool { return IsOn(r[ActivationContext].Context.Enabled) }
-
-// Guarded reports whether activation needs MFA or a context.
-func (r Rules) Guarded() bool { return r.MFAOn() || r.ContextOn() }
-
 // Locked reports whether the policy is in the state in which Graph refuses
 // every single-rule write.
 func (r Rules) Locked() bool {
@@ -115,18 +106,6 @@ func Refusals(target Target, before, after Rules) []Problem {
 		})
 	}
 	return found
-}
-
-// Rival returns the setting that must be off for want to be applied to live:
-// Graph does not allow MFA and an authentication context together.
-func Rival(live, want Rules) (rival Key, found bool) {
-	switch {
-	case want.ContextOn() && !live.ContextOn():
-		return ActivationMFA, true
-	case want.MFAOn() && !live.MFAOn():
-		return ActivationContextSwitch, true
-	}
-	return Key{}, false
 }
 
 // Hazards lists what going from before to after would introduce that Graph

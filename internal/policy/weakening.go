@@ -34,10 +34,8 @@ func harmless(k Key, before, after Rules) bool {
 	switch k {
 	case ActivationExpiry:
 		return true // An activation always ends; the portal itself writes false here.
-	case ActivationMFA:
-		return !before.ContextOn() && after.ContextOn()
-	case ActivationContextSwitch:
-		return !before.MFAOn() && after.MFAOn()
+	case ActivationMFA, ActivationContextSwitch:
+		return tradedAway(k, before, after)
 	case Key{ActivationContext, ClaimValue}:
 		return !before.ContextOn() || !after.ContextOn()
 	case Key{ActivationApproval, PrimaryApprovers}, Key{ActivationApproval, EscalationApprovers}, Key{ActivationApproval, EscalationEnabled}:

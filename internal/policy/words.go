@@ -26,8 +26,10 @@ func JoinOr[T any](items []T, format func(T) string) string {
 }
 
 // Sentence turns an error's text into a sentence.
-func Sentence(err error) string {
-	text := strings.TrimSuffix(err.Error(), ".")
+func Sentence(err error) string { return Capitalised(strings.TrimSuffix(err.Error(), ".")) + "." }
+
+// Capitalised lets text begin a sentence.
+func Capitalised(text string) string {
 	first, size := utf8.DecodeRuneInString(text)
-	return string(unicode.ToUpper(first)) + text[size:] + "."
+	return string(unicode.ToUpper(first)) + text[size:]
 }

@@ -114,10 +114,7 @@ func rivalFinding(c Change, rival policy.Key) Finding {
 }
 
 func halfTradeFinding(c Change) Finding {
-	off := policy.ActivationContextSwitch
-	if c.Live.MFAOn() {
-		off = policy.ActivationMFA
-	}
+	off, _ := policy.LastGuardLost(c.Live, c.after())
 	return Finding{
 		Key: off, Severity: Refusal, Prefix: "Cannot change", Title: off.String() + " stays on",
 		Detail: "The resource that was to switch on the other safeguard gave up waiting for this one, so the role would be left with " +

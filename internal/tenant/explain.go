@@ -135,7 +135,7 @@ func explainUnknownRole(unknown *UnknownRoleError) string {
 }
 
 func explainSwap(swap *SwapError) string {
-	name := map[policy.Key]string{policy.ActivationMFA: "MFA", policy.ActivationContextSwitch: "The authentication context"}[swap.Off]
+	name := policy.Capitalised(policy.GuardName(swap.Off))
 	if swap.UndoErr == nil {
 		return name + " was to be traded for the other safeguard. So that the role is not left with neither, it is on again."
 	}

@@ -3,7 +3,6 @@ package tenant
 import (
 	"context"
 	"net/http"
-	"slices"
 	"time"
 
 	"terraform-provider-pim/internal/policy"
@@ -122,8 +121,8 @@ func (w *writer) run(ctx context.Context) error {
 	if err := w.approve(); err != nil {
 		return err
 	}
-	if rival, ok := policy.Rival(w.rules(), w.Want); ok && policy.IsOn(w.rules().Switch(rival)) && policy.IsOff(w.Want.Switch(rival)) {
-		return w.swap(ctx, rival)
+	if off, found := policy.Trades(w.rules(), w.Want); found {
+		return w.trade(ctx, off)
 	}
 	return w.converge(ctx, w.Want, w.unmet(w.Want))
 }
@@ -209,11 +208,7 @@ func (w *writer) readBack(ctx context.Context, ids []policy.RuleID) error {
 // send makes one PATCH of the rules that sending touches.
 func (w *writer) send(ctx context.Context, want, sending policy.Rules) (err error) {
 	w.t.unconfirm(w.Target, sending)
-	ids, before := sending.IDs(), w.rules()
-	if policy.IsOff(sending.Switch(policy.ActivationContextSwitch)) {
-		// Off goes before on, in case Graph judges the rules one by one.
-		ids = slices.Insert(slices.DeleteFunc(ids, func(id policy.RuleID) bool { return id == policy.ActivationContext }), 0, policy.ActivationContext)
-	}
+	ids, before := sending.SendingOrder(), w.rules()
 	if w.WholePolicy || (w.rules().Locked() && sending.States(policy.ApproverMailList)) {
 		err = w.t.client.PatchPolicy(ctx, w.base, ids, want)
 	} else {

@@ -11,45 +11,33 @@ import (
 // undoTimeout bounds the one write that goes on after Ctrl-C.
 const undoTimeout = 30 * time.Second
 
-// swap trades MFA for an authentication context, or the reverse. off is the
-// one that goes. Whether Graph takes both changes in one PATCH is unknown, so
-// it falls back to two.
-func (w *writer) swap(ctx context.Context, off policy.Key) error {
-	w.traded = safeguard(w.rules(), off)
-	steps := func(first func(policy.Key) bool) error {
-		for _, want := range []policy.Rules{w.Want.Filter(first), w.Want} {
-			if err := w.converge(ctx, want, w.unmet(want)); err != nil {
-				return err
-			}
+// trade gives up the guard off for the other one, by the first route that PIM takes.
+func (w *writer) trade(ctx context.Context, off policy.Key) (err error) {
+	w.traded = w.rules().Guard(off)
+	for _, route := range policy.TradeRoutes(w.Want, off) {
+		if err = w.follow(ctx, route); !transport.HasCode(err, policy.CodeMFAConflict) {
+			break
 		}
-		return nil
-	}
-	err := w.converge(ctx, w.Want, w.unmet(w.Want))
-	if transport.HasCode(err, policy.CodeMFAConflict) && off == policy.ActivationMFA {
-		// Graph has been seen to take a context while MFA is on. That order has
-		// no moment with neither.
-		err = steps(func(k policy.Key) bool { return k.Rule == policy.ActivationContext })
-	}
-	if transport.HasCode(err, policy.CodeMFAConflict) {
-		err = steps(func(k policy.Key) bool { return k == off })
 	}
 	return err
 }
 
-// safeguard picks out MFA, or the context with its claim.
-func safeguard(rules policy.Rules, which policy.Key) policy.Rules {
-	return rules.Filter(func(k policy.Key) bool { return k == which || (k.Rule == which.Rule && k.Setting == policy.ClaimValue) })
+func (w *writer) follow(ctx context.Context, route []policy.Rules) error {
+	for _, want := range route {
+		if err := w.converge(ctx, want, w.unmet(want)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // noteSwitchOff remembers a write that left a policy with neither safeguard,
 // in case it was the first half of a trade between two writes.
 func (t *Tenant) noteSwitchOff(target policy.Target, before, after policy.Rules) {
-	for _, k := range []policy.Key{policy.ActivationMFA, policy.ActivationContextSwitch} {
-		if policy.IsOn(before.Switch(k)) && !after.Guarded() {
-			t.mu.Lock()
-			t.switchedOff[target] = safeguard(before, k)
-			t.mu.Unlock()
-		}
+	if lost, found := policy.LastGuardLost(before, after); found {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		t.switchedOff[target] = before.Guard(lost)
 	}
 }
 
