@@ -79,3 +79,44 @@ func (t *Tenant) expireDirectory(target policy.Target) {
 	delete(t.entries, target)
 	t.directory.readAt = time.Time{}
 }
+
+// directory is the family of the directory roles' policies.
+type directory struct{ t *Tenant }
+
+func (directory) batchOf(target policy.Target) policy.Target { return target }
+func (directory) comesLate() bool                            { return false }
+func (directory) sharesTurn(policy.Target) bool              { return false }
+
+func (d directory) prefetch(ctx context.Context, maxAge time.Duration) error {
+	_, err := d.t.listDirectory(ctx, maxAge)
+	return err
+}
+
+func (d directory) fetch(ctx context.Context, target policy.Target) entry {
+	started := d.t.clock.Now()
+	policies, err := d.t.client.RolePolicies(ctx, target.RoleID)
+	if err == nil && len(policies) == 0 {
+		policies, err = d.t.policiesByObjectID(ctx, target)
+	}
+	return d.t.store(ctx, target, d.t.pick(target, policies, err), started)
+}
+
+func (d directory) existence(ctx context.Context, target policy.Target) (Existence, error) {
+	return d.t.roleExistence(ctx, target.RoleID)
+}
+
+func (directory) patch(ctx context.Context, w *writer, want, sending policy.Rules) error {
+	return w.send(ctx, want, sending)
+}
+
+func (directory) readBack(ctx context.Context, w *writer, ids []policy.RuleID) error {
+	if w.WholePolicy {
+		return w.accept(w.t.awaitGroup(ctx, w.Target, w.t.fetch(ctx, w.Target), w.newGroup))
+	}
+	started := w.t.clock.Now()
+	reread, err := w.t.client.RereadRule(ctx, w.live.policy, ids[0])
+	if err != nil {
+		return err
+	}
+	return w.accept(w.t.store(ctx, w.Target, entry{policy: reread, readAt: w.live.readAt, authorStale: true}, started))
+}

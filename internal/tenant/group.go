@@ -29,8 +29,31 @@ func (t *Tenant) history(groupID string) groupHistory {
 	return t.groups[groupID]
 }
 
-// fetchGroup reads both of a group's policies and returns target's.
-func (t *Tenant) fetchGroup(ctx context.Context, target policy.Target) (wanted entry) {
+// groups is the family of the groups' policies.
+type groups struct{ t *Tenant }
+
+func (groups) batchOf(target policy.Target) policy.Target {
+	return policy.Target{GroupID: target.GroupID}
+}
+func (groups) prefetch(context.Context, time.Duration) error { return nil }
+func (groups) comesLate() bool                               { return true }
+
+// sharesTurn holds until the first write, which replaces both of a group's policies.
+func (g groups) sharesTurn(target policy.Target) bool { return !g.t.history(target.GroupID).onboarded }
+
+func (g groups) existence(ctx context.Context, target policy.Target) (Existence, error) {
+	_, existence, err := g.t.group(ctx, target.GroupID)
+	return existence, err
+}
+
+// readBack lists the group again, because the write may have changed its ids.
+func (g groups) readBack(ctx context.Context, w *writer, _ []policy.RuleID) error {
+	return w.accept(g.t.awaitGroup(ctx, w.Target, g.fetch(ctx, w.Target), w.newGroup))
+}
+
+// fetch reads both of a group's policies and returns target's.
+func (g groups) fetch(ctx context.Context, target policy.Target) (wanted entry) {
+	t := g.t
 	started := t.clock.Now()
 	policies, err := t.client.GroupPolicies(ctx, target.GroupID)
 
@@ -56,12 +79,12 @@ func (t *Tenant) fetchGroup(ctx context.Context, target policy.Target) (wanted e
 
 // awaitGroup reads again for as long as e is a group's missing policy.
 func (t *Tenant) awaitGroup(ctx context.Context, target policy.Target, e entry, p *patience) entry {
-	for target.IsGroup() && asMissing(e.err) != nil {
+	for t.familyOf(target).comesLate() && asMissing(e.err) != nil {
 		if p.exhausted() {
-			t.giveUpOn(scopeOf(target))
+			t.giveUpOn(t.batchOf(target))
 			missing := *asMissing(e.err)
 			missing.Waited = p.spent
-			missing.Existence, _ = t.existence(ctx, target) // It only sharpens the message.
+			missing.Existence, _ = t.familyOf(target).existence(ctx, target) // It only sharpens the message.
 			return entry{err: &missing}
 		}
 		if err := p.wait(ctx, t.consistencyTimeout, target, "PIM does not list the group's policy yet"); err != nil {

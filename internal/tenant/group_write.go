@@ -17,11 +17,11 @@ const staleListTime = 3 * time.Second
 
 // patch sends a write, through the refusals that come of a group being new or
 // having been onboarded since it was read.
-func (w *writer) patch(ctx context.Context, want, sending policy.Rules) error {
+func (groups) patch(ctx context.Context, w *writer, want, sending policy.Rules) error {
 	mayBeNew := sync.OnceValues(func() (bool, Existence) { return w.t.mayBeNew(ctx, w.Target.GroupID) })
 	for idChanges := 0; ; {
 		refusal := w.send(ctx, want, sending)
-		if !w.Target.IsGroup() || !mayPass(refusal) {
+		if !mayPass(refusal) {
 			return refusal
 		}
 
@@ -48,7 +48,7 @@ func (w *writer) patch(ctx context.Context, want, sending policy.Rules) error {
 		}
 		if w.newGroup.spent >= limit {
 			if w.newGroup.exhausted() {
-				w.t.giveUpOn(scopeOf(w.Target))
+				w.t.giveUpOn(w.t.batchOf(w.Target))
 			}
 			if existence == Deleted {
 				return &MissingError{Target: w.Target, Existence: Deleted, Cause: refusal}

@@ -42,7 +42,7 @@ func (t *Tenant) Existing(ctx context.Context, target policy.Target) (policy.Liv
 	if !unsettled(e) {
 		return e.policy, e.err
 	}
-	unlock, err := t.reading.lock(ctx, scopeOf(target))
+	unlock, err := t.reading.lock(ctx, t.batchOf(target))
 	if err != nil {
 		return policy.Live{}, err
 	}
@@ -69,12 +69,12 @@ func unsettled(e entry) bool {
 
 // settle asks the directory about a target that PIM does not list.
 func (t *Tenant) settle(ctx context.Context, target policy.Target, e entry) entry {
-	existence, err := t.existence(ctx, target)
+	existence, err := t.familyOf(target).existence(ctx, target)
 	if err != nil {
 		return entry{err: err}
 	}
 	partial := asMissing(e.err).Partial
-	if target.IsGroup() && existence != Deleted {
+	if t.familyOf(target).comesLate() && existence != Deleted {
 		// A new group comes and goes, so one answer is too little to act on.
 		if e = t.fetch(ctx, target); !unsettled(e) {
 			return e
@@ -86,33 +86,15 @@ func (t *Tenant) settle(ctx context.Context, target policy.Target, e entry) entr
 	return t.store(ctx, target, e, e.readAt)
 }
 
-func (t *Tenant) existence(ctx context.Context, target policy.Target) (Existence, error) {
-	if !target.IsGroup() {
-		return t.roleExistence(ctx, target.RoleID)
-	}
-	_, existence, err := t.group(ctx, target.GroupID)
-	return existence, err
-}
-
-// scopeOf is what one request reads along with target.
-func scopeOf(target policy.Target) policy.Target {
-	if target.IsGroup() {
-		target.RoleID = ""
-	}
-	return target
-}
-
 // read makes a request only where no caller has made it within maxAge.
 func (t *Tenant) read(ctx context.Context, target policy.Target, maxAge time.Duration) entry {
 	if e, ok := t.cached(target, maxAge); ok {
 		return e
 	}
-	if !target.IsGroup() {
-		if _, err := t.listDirectory(ctx, maxAge); err != nil {
-			return entry{err: err}
-		}
+	if err := t.familyOf(target).prefetch(ctx, maxAge); err != nil {
+		return entry{err: err}
 	}
-	unlock, err := t.reading.lock(ctx, scopeOf(target))
+	unlock, err := t.reading.lock(ctx, t.batchOf(target))
 	if err != nil {
 		return entry{err: err}
 	}
@@ -123,24 +105,11 @@ func (t *Tenant) read(ctx context.Context, target policy.Target, maxAge time.Dur
 	return t.fetch(ctx, target)
 }
 
-// fetch always asks Graph, in one request.
-func (t *Tenant) fetch(ctx context.Context, target policy.Target) entry {
-	if target.IsGroup() {
-		return t.fetchGroup(ctx, target)
-	}
-	started := t.clock.Now()
-	policies, err := t.client.RolePolicies(ctx, target.RoleID)
-	if err == nil && len(policies) == 0 {
-		policies, err = t.policiesByObjectID(ctx, target)
-	}
-	return t.store(ctx, target, t.pick(target, policies, err), started)
-}
-
 // pick finds target in the answer to a request for its scope.
 func (t *Tenant) pick(target policy.Target, policies []policy.Live, err error) entry {
 	e := entry{err: err, readAt: t.clock.Now()}
 	if err != nil {
-		if transport.Status(err) == http.StatusNotFound && target.IsGroup() {
+		if transport.Status(err) == http.StatusNotFound && t.familyOf(target).comesLate() {
 			e.err = &MissingError{Target: target, Cause: err}
 		}
 		return e

@@ -105,7 +105,7 @@ func (t *Tenant) newPatience() *patience { return &patience{t: t, next: firstPol
 // group in vain: a group's resources take turns, and would each wait in full.
 func (t *Tenant) groupPatience(target policy.Target) *patience {
 	p := t.newPatience()
-	if target.IsGroup() && t.gaveUpOn(scopeOf(target)) {
+	if t.familyOf(target).comesLate() && t.gaveUpOn(t.batchOf(target)) {
 		p.spent = t.consistencyTimeout
 	}
 	return p

@@ -56,9 +56,8 @@ func (t *Tenant) Apply(ctx context.Context, write Write) (Outcome, error) {
 	if len(w.unmet(write.Want)) == 0 {
 		return Outcome{Policy: w.live.policy}, nil
 	}
-	if write.Target.IsGroup() && !t.history(write.Target.GroupID).onboarded {
-		// The first write replaces both of a group's policies.
-		unlockGroup, err := t.writing.lock(ctx, scopeOf(write.Target))
+	if t.familyOf(write.Target).sharesTurn(write.Target) {
+		unlockGroup, err := t.writing.lock(ctx, t.batchOf(write.Target))
 		if err != nil {
 			return Outcome{}, err
 		}
@@ -142,7 +141,7 @@ func (w *writer) converge(ctx context.Context, want, first policy.Rules) error {
 	}
 	timeout, showing := w.t.consistencyTimeout, w.t.newPatience()
 	for sends, sending := 1, first; ; sends++ {
-		if err := w.patch(ctx, want, sending); err != nil {
+		if err := w.t.familyOf(w.Target).patch(ctx, w, want, sending); err != nil {
 			return err
 		}
 		resendAt := min(showing.spent+min(firstResend<<(sends-1), timeout/maxSends), timeout)
@@ -151,7 +150,7 @@ func (w *writer) converge(ctx context.Context, want, first policy.Rules) error {
 		}
 		showing.next = firstPoll << (sends - 1)
 		for {
-			if err := w.readBack(ctx, sending.IDs()); err != nil {
+			if err := w.t.familyOf(w.Target).readBack(ctx, w, sending.IDs()); err != nil {
 				return err
 			}
 			if len(w.notShown(want)) == 0 {
@@ -190,19 +189,6 @@ func (w *writer) notShown(want policy.Rules) policy.Rules {
 	return w.unmet(want).Filter(func(k policy.Key) bool {
 		return k.Setting != policy.ClaimValue || w.rules().Merge(want).ContextOn()
 	})
-}
-
-func (w *writer) readBack(ctx context.Context, ids []policy.RuleID) error {
-	if w.Target.IsGroup() || w.WholePolicy {
-		// A group is listed again because the write may have changed its ids.
-		return w.accept(w.t.awaitGroup(ctx, w.Target, w.t.fetch(ctx, w.Target), w.newGroup))
-	}
-	started := w.t.clock.Now()
-	reread, err := w.t.client.RereadRule(ctx, w.live.policy, ids[0])
-	if err != nil {
-		return err
-	}
-	return w.accept(w.t.store(ctx, w.Target, entry{policy: reread, readAt: w.live.readAt, authorStale: true}, started))
 }
 
 // send makes one PATCH of the rules that sending touches.
