@@ -2,6 +2,7 @@
 package auth
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"os"
@@ -33,6 +34,9 @@ type Connection struct {
 	Local bool
 	// PassedOver names a setting of another method that a ready token has won over, or is "".
 	PassedOver string
+	// TenantID gives the id of the tenant that the Graph token is for, in lower case, or ""
+	// if that cannot be told. It signs in only if no token has been got yet.
+	TenantID func(ctx context.Context) string
 }
 
 // SettingError blames one provider argument.
@@ -70,13 +74,16 @@ func Connect(s Settings, o Options) (Connection, error) {
 	if err != nil {
 		return Connection{}, err
 	}
+	scope := hosts.graph + "/.default"
+	watched := watchTenant(&credential{method: m, secrets: b.secrets}, scope, s.configuredTenant())
 	return Connection{
-		Credential:    &credential{method: m, secrets: b.secrets},
+		Credential:    watched,
 		GraphEndpoint: hosts.graph,
-		Scope:         hosts.graph + "/.default",
+		Scope:         scope,
 		Method:        m.name,
 		Local:         hosts.local(),
 		PassedOver:    b.passedOver(),
+		TenantID:      watched.tenantID,
 	}, nil
 }
 

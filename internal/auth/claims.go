@@ -8,7 +8,7 @@ import (
 )
 
 // claims is what an access token says of itself. The signature is
-// not checked, so these serve to refuse a token and never to trust one.
+// not checked, so these serve to refuse or describe a token and never to trust one.
 type claims struct {
 	Tenant   string `json:"tid"`
 	ClientV1 string `json:"appid"`
