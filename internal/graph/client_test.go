@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"encoding/json"
 	"io"
 	"net/http"
 	"strings"
@@ -41,6 +42,11 @@ func clientOn(t testing.TB, via http.RoundTripper, o transport.Options) *Client 
 	return client
 }
 
+type fixedBase struct{ live policy.Live }
+
+func (b fixedBase) Fresh(context.Context) (policy.Live, error) { return b.live, nil }
+func (fixedBase) Expired() bool                                { return false }
+
 func TestTextStaysTextInPathsAndFilters(t *testing.T) {
 	var sent []*http.Request
 	client := clientOn(t, transportFunc(func(r *http.Request) (*http.Response, error) {
@@ -49,7 +55,8 @@ func TestTextStaysTextInPathsAndFilters(t *testing.T) {
 	}), transport.Options{})
 	const text = "x' or a eq 'b&$top=1#/../+"
 	_, _ = client.GroupPolicies(t.Context(), text)
-	_, _ = client.RereadRule(t.Context(), policy.Live{ID: text}, policy.ActivationApproval)
+	live := policy.Live{ID: text, Raw: map[policy.RuleID]json.RawMessage{policy.ActivationApproval: []byte("{}")}}
+	_ = client.PatchRule(t.Context(), fixedBase{live}, policy.ActivationApproval, nil)
 
 	if query := sent[0].URL.Query(); len(query) != 2 || query.Get("$filter") != "scopeId eq 'x'' or a eq ''b&$top=1#/../+' and scopeType eq 'Group'" {
 		t.Errorf("sent the query %q", query)

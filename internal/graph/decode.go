@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -129,19 +128,6 @@ func decodeRules(listed []json.RawMessage) (policy.Rules, map[policy.RuleID]json
 		return nil, nil, policy.ErrNoRules
 	}
 	return rules, raws, nil
-}
-
-func withRule(p policy.Live, want policy.RuleID, raw json.RawMessage) (policy.Live, error) {
-	id, rule, err := decodeRule(raw)
-	if err != nil {
-		return p, err
-	}
-	if id != want {
-		return p, fmt.Errorf("it does not hold the rule %s", want)
-	}
-	p.Rules, p.Raw = maps.Clone(p.Rules), maps.Clone(p.Raw)
-	p.Rules[id], p.Raw[id] = rule, raw
-	return p, nil
 }
 
 // decodeRule returns the zero id for a rule that the provider does not know.

@@ -128,8 +128,8 @@ func FuzzGraphResponse(f *testing.F) {
 					t.Fatalf("%s cannot be sent back: %v", p.Raw[id], err)
 				}
 				sent, _ := json.Marshal(encoded)
-				again, err := withRule(p, id, sent)
-				if unmet := p.Rules.Unmet(again.Rules); err != nil || len(unmet) > 0 {
+				_, again, err := decodeRule(sent)
+				if unmet := (policy.Rules{id: rule}).Unmet(policy.Rules{id: again}); err != nil || len(unmet) > 0 {
 					t.Fatalf("%s is sent back as %s: %v", p.Raw[id], sent, err)
 				}
 			}

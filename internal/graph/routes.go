@@ -43,11 +43,17 @@ func (c *Client) assignments(scope policy.Target, withRules bool) transport.Call
 }
 
 func (c *Client) policies(ctx context.Context, scope policy.Target, request transport.Call) ([]policy.Live, error) {
+	var readAt time.Time
+	request.Answered = func(sentAt time.Time) { readAt = sentAt }
 	assignments, err := transport.List[wireAssignment](ctx, c.http, request)
 	if err != nil {
 		return nil, err
 	}
-	return decodePolicies(scope, assignments), nil
+	policies := decodePolicies(scope, assignments)
+	for i := range policies {
+		policies[i].ReadAt = readAt
+	}
+	return policies, nil
 }
 
 // DirectoryPolicies reads every directory role's policy. One role whose rules
@@ -79,24 +85,8 @@ func (c *Client) ruleAddress(p policy.Live, id policy.RuleID) string {
 	return c.http.Address("", "policies", "roleManagementPolicies", p.ID, "rules", id.String())
 }
 
-// RereadRule returns p with one rule read again.
-func (c *Client) RereadRule(ctx context.Context, p policy.Live, id policy.RuleID) (reread policy.Live, err error) {
-	err = c.http.Send(ctx, transport.Call{
-		Method: http.MethodGet, URL: c.ruleAddress(p, id), Permission: policyPermission(p.Target, "Read"),
-		Decode: func(body []byte) (err error) {
-			reread, err = withRule(p, id, body)
-			return err
-		},
-	})
-	return reread, err
-}
-
-// Base returns the policy that a write is merged over. It is asked before
-// every try, because a retry can come minutes after the first.
-type Base func(context.Context) (policy.Live, error)
-
 // PatchRule writes one whole rule: what base holds, with want's settings over it.
-func (c *Client) PatchRule(ctx context.Context, base Base, id policy.RuleID, want policy.Rules) error {
+func (c *Client) PatchRule(ctx context.Context, base policy.Base, id policy.RuleID, want policy.Rules) error {
 	return c.patch(ctx, base, func(p policy.Live) (string, object, error) {
 		rule, err := encodeRule(c.version, id, p.Raw[id], p.Rules.Merge(want)[id])
 		return c.ruleAddress(p, id), rule, err
@@ -104,7 +94,7 @@ func (c *Client) PatchRule(ctx context.Context, base Base, id policy.RuleID, wan
 }
 
 // PatchPolicy writes several whole rules, in the order given, as one change.
-func (c *Client) PatchPolicy(ctx context.Context, base Base, ids []policy.RuleID, want policy.Rules) error {
+func (c *Client) PatchPolicy(ctx context.Context, base policy.Base, ids []policy.RuleID, want policy.Rules) error {
 	return c.patch(ctx, base, func(p policy.Live) (_ string, _ object, err error) {
 		merged, rules := p.Rules.Merge(want), make([]object, len(ids))
 		for i, id := range ids {
@@ -117,9 +107,9 @@ func (c *Client) PatchPolicy(ctx context.Context, base Base, ids []policy.RuleID
 }
 
 // patch takes nothing from the answer's body: only a later read shows what was stored.
-func (c *Client) patch(ctx context.Context, base Base, build func(policy.Live) (address string, body object, err error)) error {
+func (c *Client) patch(ctx context.Context, base policy.Base, build func(policy.Live) (address string, body object, err error)) error {
 	prepare := func(ctx context.Context, request *transport.Call) error {
-		p, err := base(ctx)
+		p, err := base.Fresh(ctx)
 		if err != nil {
 			return err
 		}
@@ -131,7 +121,7 @@ func (c *Client) patch(ctx context.Context, base Base, build func(policy.Live) (
 		request.Body, err = json.Marshal(body)
 		return err
 	}
-	return c.http.Send(ctx, transport.Call{Method: http.MethodPatch, Prepare: prepare, Decode: func(answer []byte) error {
+	return c.http.Send(ctx, transport.Call{Method: http.MethodPatch, Prepare: prepare, Expired: base.Expired, Decode: func(answer []byte) error {
 		if len(answer) > 0 && !json.Valid(answer) {
 			return errors.New("it is not JSON")
 		}

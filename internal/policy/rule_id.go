@@ -114,3 +114,6 @@ func (id RuleID) Label() string {
 func (k Kind) RuleIDs() []RuleID {
 	return slices.DeleteFunc(slices.Clone(RuleIDs), func(id RuleID) bool { return id.Kind != k })
 }
+
+// ResourceType is the name of the kind's rule resource.
+func (k Kind) ResourceType() string { return "pim_role_policy_rule_" + string(k) }

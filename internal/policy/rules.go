@@ -98,6 +98,11 @@ func (r Rules) Without(keys []Key) Rules {
 	return rest
 }
 
+// Except returns the settings of r that other does not state.
+func (r Rules) Except(other Rules) Rules {
+	return r.Filter(func(k Key) bool { return !other.States(k) })
+}
+
 // Unmet returns the settings of r that live does not have yet.
 func (r Rules) Unmet(live Rules) Rules {
 	return r.Filter(func(k Key) bool { return !r.Agrees(live, k) })

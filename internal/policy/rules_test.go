@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
 	"testing"
@@ -86,11 +87,11 @@ func TestMergeChangesWhatIsStatedAndNothingElse(t *testing.T) {
 func TestStoredRulesComeBackWhole(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		rules := drawSome(t)
-		data, err := EncodeRules(rules)
+		data, err := json.Marshal(rules)
 		if err != nil {
 			t.Fatal(err)
 		}
-		back, err := DecodeRules(data)
+		back, err := decodeRules(data)
 		if err != nil || slices.ContainsFunc(everyKey(), func(k Key) bool { return !back.Agrees(rules, k) }) {
 			t.Fatalf("%s came back as %v, %v", data, back, err)
 		}
@@ -108,7 +109,7 @@ const storedVersion1 = `{"version":1,"rules":{
 "Notification_Admin_Admin_Assignment":{"level":"Critical","default_recipients":false,"recipients":["a@example.com"]}}}`
 
 func TestStoredVersion1Opens(t *testing.T) {
-	rules, err := DecodeRules([]byte(storedVersion1))
+	rules, err := decodeRules([]byte(storedVersion1))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -127,15 +128,15 @@ func TestStoredRulesFailRatherThanDropAnything(t *testing.T) {
 		`{"version":2,"rules":{}}`, `{"version":1,"rules":{"New_Rule":{}}}`, `{"version":1,"rules":{"Approval_EndUser_Assignment":{"new":1}}}`,
 		`{"version":1,"rules":{"Approval_EndUser_Assignment":{"required":"yes"}}}`, `{`,
 	} {
-		if rules, err := DecodeRules([]byte(data)); err == nil {
+		if rules, err := decodeRules([]byte(data)); err == nil {
 			t.Errorf("%s gave %v", data, rules)
 		}
 	}
 }
 
 func TestEmptyRecipientsAreStoredAsAValue(t *testing.T) {
-	data, err := EncodeRules(with(ActivationApproverMail, Recipients, nil))
-	if back, _ := DecodeRules(data); err != nil || !back.States(ApproverMailList) {
+	data, err := json.Marshal(with(ActivationApproverMail, Recipients, nil))
+	if back, _ := decodeRules(data); err != nil || !back.States(ApproverMailList) {
 		t.Errorf("%s, %v: the empty list was lost", data, err)
 	}
 }

@@ -98,7 +98,7 @@ var (
 	ApproverJustification  = safeguard("require_approver_justification", "the approver need give no justification", func(r *Rule) **bool { return &r.Approval.ApproverJustification })
 	TimeoutDays            = plain("timeout_days", nil, func(r *Rule) **int64 { return &r.Approval.TimeoutDays })
 	EscalationEnabled      = plain("escalation.enabled", escalated, func(r *Rule) **bool { return &r.Approval.EscalationEnabled })
-	EscalationMinutes      = plain("escalation.after_minutes", nil, func(r *Rule) **int64 { return &r.Approval.EscalationMinutes })
+	EscalationMinutes      = plain("escalation.after_minutes", sooner, func(r *Rule) **int64 { return &r.Approval.EscalationMinutes })
 	EscalationApprovers    = approvers("escalation.approvers", func(r *Rule) **Approvers { return &r.Approval.EscalationApprovers })
 
 	ContextEnabled = safeguard("enabled", "the authentication context is switched off", func(r *Rule) **bool { return &r.Context.Enabled })

@@ -15,8 +15,8 @@ type stored struct {
 	Rules   map[string]map[string]json.RawMessage `json:"rules"`
 }
 
-// EncodeRules writes rules in a form that every later release can read.
-func EncodeRules(r Rules) ([]byte, error) {
+// MarshalJSON writes rules in a form that every later release can read.
+func (r Rules) MarshalJSON() ([]byte, error) {
 	s := stored{Version: storedVersion, Rules: map[string]map[string]json.RawMessage{}}
 	for k := range r.Keys() {
 		value, err := k.Setting.marshal(r[k.Rule])
@@ -32,8 +32,13 @@ func EncodeRules(r Rules) ([]byte, error) {
 	return json.Marshal(s)
 }
 
-// DecodeRules reads what EncodeRules wrote. It fails rather than drop anything.
-func DecodeRules(data []byte) (Rules, error) {
+// UnmarshalJSON fails rather than drop anything.
+func (r *Rules) UnmarshalJSON(data []byte) (err error) {
+	*r, err = decodeRules(data)
+	return err
+}
+
+func decodeRules(data []byte) (Rules, error) {
 	var s stored
 	if err := json.Unmarshal(data, &s); err != nil {
 		return nil, err
@@ -43,21 +48,61 @@ func DecodeRules(data []byte) (Rules, error) {
 	}
 	rules := Rules{}
 	for ruleName, values := range s.Rules {
-		id, ok := ParseRuleID(ruleName)
-		if !ok {
+		if _, ok := ParseRuleID(ruleName); !ok {
 			return nil, fmt.Errorf("unknown rule %q", ruleName)
 		}
-		var rule Rule
 		for name, value := range values {
-			i := slices.IndexFunc(id.Kind.Settings(), func(s Setting) bool { return s.Name() == name })
-			if i < 0 {
-				return nil, fmt.Errorf("unknown setting %q of rule %s", name, id)
+			k, err := parseKey(ruleName, name)
+			if err != nil {
+				return nil, err
 			}
-			if err := id.Kind.Settings()[i].unmarshal(value, &rule); err != nil {
-				return nil, fmt.Errorf("setting %q of rule %s: %w", name, id, err)
+			rule := rules[k.Rule]
+			if err := k.Setting.unmarshal(value, &rule); err != nil {
+				return nil, fmt.Errorf("setting %q of rule %s: %w", name, k.Rule, err)
 			}
+			rules[k.Rule] = rule
 		}
-		rules[id] = rule
 	}
 	return rules, nil
+}
+
+func parseKey(ruleName, name string) (Key, error) {
+	id, ok := ParseRuleID(ruleName)
+	if !ok {
+		return Key{}, fmt.Errorf("unknown rule %q", ruleName)
+	}
+	i := slices.IndexFunc(id.Kind.Settings(), func(s Setting) bool { return s.Name() == name })
+	if i < 0 {
+		return Key{}, fmt.Errorf("unknown setting %q of rule %s", name, id)
+	}
+	return Key{id, id.Kind.Settings()[i]}, nil
+}
+
+// storedKeys is a list of keys in JSON: Graph's rule id and the setting's name.
+type storedKeys [][2]string
+
+// KeyList is a list of settings that can be stored.
+type KeyList []Key
+
+func (l KeyList) MarshalJSON() ([]byte, error) {
+	var pairs storedKeys
+	for _, k := range l {
+		pairs = append(pairs, [2]string{k.Rule.String(), k.Setting.Name()})
+	}
+	return json.Marshal(pairs)
+}
+
+func (l *KeyList) UnmarshalJSON(data []byte) error {
+	var pairs storedKeys
+	if err := json.Unmarshal(data, &pairs); err != nil {
+		return err
+	}
+	for _, pair := range pairs {
+		k, err := parseKey(pair[0], pair[1])
+		if err != nil {
+			return err
+		}
+		*l = append(*l, k)
+	}
+	return nil
 }

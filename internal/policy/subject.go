@@ -2,7 +2,7 @@ package policy
 
 import "strings"
 
-// NotKnownYet stands in for a role or group that waits for the apply.
+// NotKnownYet stands in for a value that waits for the apply.
 const NotKnownYet = "(known after apply)"
 
 // Subject is the policy, or the rule, that a resource or data source is about.

@@ -20,6 +20,9 @@ type Target struct {
 
 func (t Target) IsGroup() bool { return t.GroupID != "" }
 
+// FallsBackToAdministrators reports whether they approve where no approver is named.
+func (t Target) FallsBackToAdministrators() bool { return !t.IsGroup() }
+
 // String is the policy's import id.
 func (t Target) String() string {
 	if t.IsGroup() {

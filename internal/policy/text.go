@@ -56,7 +56,9 @@ func (s TextSet) Equal(other TextSet) bool {
 func (s TextSet) String() string {
 	quoted := make([]string, len(s))
 	for i, item := range s {
-		quoted[i] = strconv.Quote(item)
+		if quoted[i] = strconv.Quote(item); isStandIn(item) {
+			quoted[i] = NotKnownYet
+		}
 	}
 	return "[" + strings.Join(quoted, ", ") + "]"
 }

@@ -8,6 +8,13 @@ import "slices"
 
 var guards = []Key{ActivationMFA, ActivationContextSwitch}
 
+var bothGuards = combination{
+	involves: guards, holds: func(r Rules) bool { return r.MFAOn() && r.ContextOn() },
+	title: "activation would need both MFA and an authentication context",
+	detail: "PIM allows one or the other (MfaAndAcrsConflict). Set require_mfa = false in the activation enablement, " +
+		"or enabled = false in the authentication context.",
+}
+
 // MFAOn reports whether activation needs multifactor authentication.
 func (r Rules) MFAOn() bool { return IsOn(r[ActivationEnablement].Enablement.MFA) }
 
@@ -65,20 +72,10 @@ func (r Rules) Guard(which Key) Rules {
 	return r.Filter(func(k Key) bool { return k == which || (k.Rule == which.Rule && k.Setting == ClaimValue) })
 }
 
-// LastGuardLost returns the guard that was on before, where after has neither.
-func LastGuardLost(before, after Rules) (lost Key, found bool) {
-	for _, guard := range guards {
-		if IsOn(before.Switch(guard)) && !after.Guarded() {
-			return guard, true
-		}
-	}
-	return Key{}, false
-}
-
-// tradedAway reports whether a guard goes off for the other, which is no loss.
-func tradedAway(guard Key, before, after Rules) bool {
-	off, found := Rival(before, after)
-	return found && off == guard
+// otherGuard returns the guard that can take over from one that goes off, unless it is on already.
+func otherGuard(guard Key, before Rules) (other Key, found bool) {
+	other = guards[1-slices.Index(guards, guard)]
+	return other, !IsOn(before.Switch(other))
 }
 
 // GuardName names a guard in a sentence.

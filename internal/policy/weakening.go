@@ -1,49 +1,97 @@
 package policy
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
 // Loosening is one setting that a change makes weaker.
 type Loosening struct {
 	Key
 	Old, New string
 	Reason   string
+	// HangsOn is the other setting, if any, that could make it harmless.
+	HangsOn []Key
 }
 
-// Loosenings lists what applying want to live would weaken.
-func Loosenings(live, want Rules) []Loosening {
+// Loosenings lists what is weaker in after than in before.
+func Loosenings(before, after Rules) []Loosening {
 	var found []Loosening
-	after := live.Merge(want)
-	for k := range want.Unmet(live).Keys() {
-		if !live.States(k) || harmless(k, live, after) {
+	for k := range after.Unmet(before).Keys() {
+		if !before.States(k) || carriesNoWeight(k, before) {
 			continue
 		}
-		reason := k.Setting.loosening(live[k.Rule], after[k.Rule])
-		if k.Setting == PrimaryApprovers && approvalByNobody(after) {
-			reason = "any active Global or Privileged Role Administrator can approve"
+		reason := k.Setting.loosening(before[k.Rule], after[k.Rule])
+		loosening := Loosening{Key: k, Old: before.Format(k), New: after.Format(k), Reason: reason}
+		if k == approverList && approvalByNobody(after) {
+			loosening.Reason, loosening.HangsOn = "any active Global or Privileged Role Administrator can approve", []Key{approvalSwitch}
 		}
-		if reason != "" {
-			found = append(found, Loosening{Key: k, Old: live.Format(k), New: after.Format(k), Reason: reason})
+		if other, value, exists := offset(k, before); exists {
+			if now := after.Switch(other); now != nil && *now == value {
+				continue
+			}
+			loosening.HangsOn = []Key{other}
+		}
+		if loosening.Reason != "" {
+			found = append(found, loosening)
 		}
 	}
 	return found
 }
 
-// harmless holds the cases in which the rest of the policy takes the weight
-// off a setting.
-func harmless(k Key, before, after Rules) bool {
+// carriesNoWeight holds the cases in which a setting protected nothing.
+func carriesNoWeight(k Key, before Rules) bool {
 	switch k {
 	case ActivationExpiry:
 		return true // An activation always ends; the portal itself writes false here.
-	case ActivationMFA, ActivationContextSwitch:
-		return tradedAway(k, before, after)
-	case Key{ActivationContext, ClaimValue}:
-		return !before.ContextOn() || !after.ContextOn()
-	case Key{ActivationApproval, PrimaryApprovers}, Key{ActivationApproval, EscalationApprovers}, Key{ActivationApproval, EscalationEnabled}:
-		return !IsOn(before[ActivationApproval].Approval.Required)
+	case contextClaim:
+		return !before.ContextOn()
+	case approverList, escalationList, escalationSwitch:
+		return !IsOn(before.Switch(approvalSwitch))
+	case escalationDelay:
+		return !IsOn(before.Switch(approvalSwitch)) || !IsOn(before.Switch(escalationSwitch))
 	}
-	// Any limit is stricter than a permanent assignment.
-	return k.Setting == MaximumDuration && k.Rule != ActivationExpiration &&
-		IsOff(before[k.Rule].Expiration.Required) && IsOn(after[k.Rule].Expiration.Required)
+	return false
+}
+
+// offset returns the switch that makes a change of k harmless by taking value.
+func offset(k Key, before Rules) (other Key, value, exists bool) {
+	switch {
+	case slices.Contains(guards, k):
+		other, exists = otherGuard(k, before)
+		return other, true, exists
+	case k == contextClaim:
+		return ActivationContextSwitch, false, true
+	case k == escalationDelay:
+		return escalationSwitch, false, true
+	case k.Setting == MaximumDuration && k.Rule != ActivationExpiration:
+		// Any limit is stricter than a permanent assignment.
+		other = Key{k.Rule, ExpirationRequired}
+		return other, true, IsOff(before.Switch(other))
+	}
+	return Key{}, false, false
+}
+
+// ApproversRemoved names those who can approve by k before and not after, or gives "".
+func ApproversRemoved(k Key, before, after Rules) string {
+	setting, ok := k.Setting.(*Field[Approvers])
+	if !ok || !after.States(k) {
+		return ""
+	}
+	old, now := orZero(setting.Get(before[k.Rule])), *setting.Get(after[k.Rule])
+	losses := []string{
+		old.Users.describeLoss(now.Users, func(ids TextSet) string { return Approvers{Users: ids}.String() }),
+		old.Groups.describeLoss(now.Groups, func(ids TextSet) string { return Approvers{Groups: ids}.String() }),
+	}
+	return strings.Join(slices.DeleteFunc(losses, func(loss string) bool { return loss == "" }), " and ")
+}
+
+// GoesWithItsSwitch reports whether PIM may clear a setting when after is
+// written over before: a context's claim, and an approval's stage.
+func GoesWithItsSwitch(k Key, before, after Rules) bool {
+	its := map[RuleID]Key{ActivationContext: ActivationContextSwitch, ActivationApproval: approvalSwitch}[k.Rule]
+	return IsOn(before.Switch(its)) && IsOff(after.Switch(its))
 }
 
 func reasonIf(weaker bool, reason string) string {
@@ -61,8 +109,12 @@ func escalated(before, after bool) string {
 	return reasonIf(!before && after, "the escalation approvers can approve too")
 }
 
+func sooner(before, after int64) string {
+	return reasonIf(after < before, "the escalation approvers can approve sooner")
+}
+
 func approversAdded(before, after Approvers) string {
-	added := after.Without(before)
+	added := Approvers{Users: after.Users.known(), Groups: after.Groups.known()}.Without(before)
 	return reasonIf(added.Count() > 0, fmt.Sprintf("%s can approve too", added))
 }
 
@@ -84,6 +136,6 @@ func quieter(before, after string) string {
 }
 
 func recipientsRemoved(before, after TextSet) string {
-	removed := before.Without(after)
-	return reasonIf(len(removed) > 0, fmt.Sprintf("%s will no longer be told", removed))
+	removed := before.describeLoss(after, TextSet.String)
+	return reasonIf(removed != "", removed+" will no longer be told")
 }

@@ -20,6 +20,7 @@ func TestLoosenings(t *testing.T) {
 	escalation := func(on bool, users ...string) Rules {
 		return all(with(ActivationApproval, EscalationEnabled, on), with(ActivationApproval, EscalationApprovers, Approvers{Users: users}))
 	}
+	delay := func(minutes int64) Rules { return with(ActivationApproval, EscalationMinutes, minutes) }
 	for name, c := range map[string]struct {
 		live, want Rules
 		looser     []string
@@ -42,17 +43,24 @@ func TestLoosenings(t *testing.T) {
 		"a limit for permanence": {
 			all(with(eligible, ExpirationRequired, false), with(eligible, MaximumDuration, Day)), all(with(eligible, ExpirationRequired, true), with(eligible, MaximumDuration, 2*Day)), nil,
 		},
-		"approval goes on":        {approval(false), approval(true, "a"), nil},
-		"approval goes off":       {approval(true, "a"), approval(false, "a"), []string{"required"}},
-		"escalation to others":    {all(approval(true, "a"), escalation(false)), escalation(true, "b"), []string{"escalation.enabled", "escalation.approvers"}},
-		"a lower level":           {with(mail, NotificationLevel, "All"), with(mail, NotificationLevel, "Critical"), []string{"level"}},
-		"a higher level":          {with(mail, NotificationLevel, "None"), with(mail, NotificationLevel, "Critical"), nil},
-		"from an unknown level":   {with(mail, NotificationLevel, "Digest"), with(mail, NotificationLevel, "None"), []string{"level"}},
-		"a replaced recipient":    {with(mail, Recipients, TextSet{"a@x.org"}), with(mail, Recipients, TextSet{"b@x.org"}), []string{"recipients"}},
-		"a respelled, and a more": {with(mail, Recipients, TextSet{"a@x.org"}), with(mail, Recipients, TextSet{"A@X.org", "b@x.org"}), nil},
+		"approval goes on":                   {approval(false), approval(true, "a"), nil},
+		"approval goes off":                  {approval(true, "a"), approval(false, "a"), []string{"required"}},
+		"escalation to others":               {all(approval(true, "a"), escalation(false)), escalation(true, "b"), []string{"escalation.enabled", "escalation.approvers"}},
+		"sooner escalation":                  {all(approval(true, "a"), escalation(true, "b"), delay(60)), delay(0), []string{"escalation.after_minutes"}},
+		"later escalation":                   {all(approval(true, "a"), escalation(true, "b"), delay(60)), delay(90), nil},
+		"no escalation to hasten":            {all(approval(true, "a"), escalation(false), delay(60)), delay(0), nil},
+		"a known approver beside an unknown": {approval(true, "a"), approval(true, "a", "b", UnknownItem(0)), []string{"approvers"}},
+		"only an unknown approver":           {approval(true, "a"), approval(true, "a", UnknownItem(0)), nil},
+		"a recipient who may stay":           {with(mail, Recipients, TextSet{"a@x.org"}), with(mail, Recipients, TextSet{UnknownItem(0)}), nil},
+		"too few items for all to stay":      {with(mail, Recipients, TextSet{"a@x.org", "b@x.org"}), with(mail, Recipients, TextSet{UnknownItem(0)}), []string{"recipients"}},
+		"a lower level":                      {with(mail, NotificationLevel, "All"), with(mail, NotificationLevel, "Critical"), []string{"level"}},
+		"a higher level":                     {with(mail, NotificationLevel, "None"), with(mail, NotificationLevel, "Critical"), nil},
+		"from an unknown level":              {with(mail, NotificationLevel, "Digest"), with(mail, NotificationLevel, "None"), []string{"level"}},
+		"a replaced recipient":               {with(mail, Recipients, TextSet{"a@x.org"}), with(mail, Recipients, TextSet{"b@x.org"}), []string{"recipients"}},
+		"a respelled, and a more":            {with(mail, Recipients, TextSet{"a@x.org"}), with(mail, Recipients, TextSet{"A@X.org", "b@x.org"}), nil},
 	} {
 		var got []string
-		for _, l := range Loosenings(c.live, c.want) {
+		for _, l := range Loosenings(c.live, c.live.Merge(c.want)) {
 			got = append(got, l.Setting.Name())
 		}
 		if !slices.Equal(got, c.looser) {

@@ -79,7 +79,7 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 	if !d.run.connected(&resp.Diagnostics) {
 		return
 	}
-	defer d.run.review.Ledger.Enter()()
+	defer d.run.review.Enter()()
 	config := tfmap.AttrsOf(req.Config.Raw)
 	rule, _ := d.Rule(config)
 	about := policy.Subject{Rule: rule, Role: config.Text("role")}
@@ -113,7 +113,7 @@ func (d *policyDataSource) readRule(ctx context.Context, about policy.Subject, t
 	if err != nil {
 		return nil, err
 	}
-	target, err := graph.TargetOf(live, about.Rule)
+	target, err := graph.TargetOf(live.Live, about.Rule)
 	listType := tftypes.List{ElementType: tftypes.String}
 	return tfmap.Merged(d.Fields.Render(live.Rules, about.Rule, nil), d.Report(about, live.ID), tfmap.Attrs{"target": tfmap.Attrs{
 		"caller": tfmap.OptionalText(target.Caller), "level": tfmap.OptionalText(target.Level), "operations": tfmap.TextsValue(listType, target.Operations),

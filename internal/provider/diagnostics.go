@@ -2,29 +2,46 @@ package provider
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
-	"terraform-provider-pim/internal/tfmap"
 )
 
-// report turns findings into diagnostics, each at its attribute.
-func (s *run) report(ctx context.Context, shape tfmap.Shape, c review.Change, findings []review.Finding) (diags diag.Diagnostics) {
+// diagnose turns findings into diagnostics, each at its attribute.
+func (r *policyResource) diagnose(ctx context.Context, about policy.Subject, findings []review.Finding) (diags diag.Diagnostics) {
 	if len(findings) > 0 {
-		c.Subject = s.named(ctx, c.Subject)
+		about = r.run.named(ctx, about)
 	}
 	for _, f := range findings {
-		summary := fmt.Sprintf("%s %s: %s", f.Prefix, c.RoleLabel(), f.Title)
-		if c.Restoring {
-			f.Detail += "\n\nThis comes of on_destroy = \"restore\". To leave the setting as it is, apply on_destroy = \"keep\" first."
-		}
-		if at := shape.PathOf(c.Rule, f.Key); f.IsError() {
-			diags.AddAttributeError(at, summary, f.Detail)
+		if at := r.PathOf(about.Rule, f.Key); f.IsError() {
+			diags.AddAttributeError(at, f.Summary(about), f.Detail)
 		} else {
-			diags.AddAttributeWarning(at, summary, f.Detail)
+			diags.AddAttributeWarning(at, f.Summary(about), f.Detail)
 		}
 	}
 	return diags
+}
+
+// say adds findings, and remembers them for sayOnce.
+func (r *policyResource) say(ctx context.Context, about policy.Subject, findings []review.Finding, diags *diag.Diagnostics) {
+	all := r.diagnose(ctx, about, findings)
+	r.run.unsaid(all)
+	diags.Append(all...)
+}
+
+// sayOnce leaves out the warnings that this run has given already: an apply
+// checks a change when Terraform plans it again, and once more before the write.
+func (r *policyResource) sayOnce(ctx context.Context, about policy.Subject, findings []review.Finding, diags *diag.Diagnostics) {
+	diags.Append(r.run.unsaid(r.diagnose(ctx, about, findings))...)
+}
+
+func (s *run) unsaid(diags diag.Diagnostics) (fresh diag.Diagnostics) {
+	for _, d := range diags {
+		if _, said := s.said.LoadOrStore(d.Summary()+d.Detail(), true); !said || d.Severity() == diag.SeverityError {
+			fresh = append(fresh, d)
+		}
+	}
+	return fresh
 }

@@ -2,11 +2,14 @@ package provider
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-pim/internal/history"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
 )
 
 // privateState is the part of a resource's state that only the provider sees.
@@ -15,50 +18,45 @@ type privateState interface {
 	SetKey(ctx context.Context, key string, value []byte) diag.Diagnostics
 }
 
-// record is a set of settings kept in private state. Every later release must
-// be able to read it.
-type record string
-
-const (
-	// originalRecord holds what each setting was before the resource first changed it.
-	originalRecord record = "original"
-	// appliedRecord holds what the resource last applied.
-	appliedRecord record = "applied"
-	// refreshedRecord holds the earlier values of the settings that the latest
-	// refresh found changed.
-	refreshedRecord record = "refreshed"
-)
-
-// claimKey links the two calls in which Terraform plans a replacement. It never
-// reaches a state file.
-const claimKey = "claim"
-
-func (r record) load(ctx context.Context, private privateState, diags *diag.Diagnostics) (rules policy.Rules, found bool) {
-	data, more := private.GetKey(ctx, string(r))
-	if diags.Append(more...); len(data) == 0 {
-		return nil, false
+// loadHistory takes the resource's state too, or nil.
+func loadHistory(ctx context.Context, private privateState, state tfmap.Attrs, diags *diag.Diagnostics) (past history.History) {
+	for key, record := range past.Records() {
+		loadJSON(ctx, private, key, record.Pointer, diags)
 	}
-	rules, err := policy.DecodeRules(data)
+	if past.Tenant == "" { // The first release recorded none.
+		past.Tenant = policy.TenantOfPolicy(state.Text("policy_id"))
+	}
+	return past
+}
+
+func saveHistory(ctx context.Context, private privateState, past history.History, diags *diag.Diagnostics) {
+	for key, record := range past.Records() {
+		if record.IsSet {
+			saveJSON(ctx, private, key, record.Pointer, diags)
+		} else {
+			diags.Append(private.SetKey(ctx, key, nil)...)
+		}
+	}
+}
+
+func loadJSON(ctx context.Context, private privateState, key string, into any, diags *diag.Diagnostics) (found bool) {
+	data, more := private.GetKey(ctx, key)
+	if diags.Append(more...); len(data) == 0 {
+		return false
+	}
+	err := json.Unmarshal(data, into)
 	if err != nil {
 		diags.AddError("Cannot read the resource's private state", fmt.Sprintf("Its %q record is unreadable: %v. If a newer release of "+
-			"the provider wrote it, upgrade. Otherwise remove the resource with terraform state rm and import it again.", r, err))
+			"the provider wrote it, upgrade. Otherwise remove the resource with terraform state rm and import it again.", key, err))
 	}
-	return rules, err == nil
+	return err == nil
 }
 
-func (r record) save(ctx context.Context, private privateState, rules policy.Rules) (diags diag.Diagnostics) {
-	data, err := policy.EncodeRules(rules)
+func saveJSON(ctx context.Context, private privateState, key string, value any, diags *diag.Diagnostics) {
+	data, err := json.Marshal(value)
 	if err != nil {
 		diags.AddError("Cannot save the resource's private state", policy.Sentence(err))
-		return diags
+		return
 	}
-	return private.SetKey(ctx, string(r), data)
-}
-
-// saveIfAny removes the record where there is nothing to keep.
-func (r record) saveIfAny(ctx context.Context, private privateState, rules policy.Rules) diag.Diagnostics {
-	if len(rules) == 0 {
-		return private.SetKey(ctx, string(r), nil)
-	}
-	return r.save(ctx, private, rules)
+	diags.Append(private.SetKey(ctx, key, data)...)
 }

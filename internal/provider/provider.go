@@ -14,6 +14,7 @@ import (
 
 	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/clock"
+	"terraform-provider-pim/internal/tfcommand"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -30,6 +31,9 @@ type Options struct {
 	// PeerPatience is how long a resource waits for another while nothing else
 	// is going on in the provider.
 	PeerPatience time.Duration
+	// Dir is where Terraform runs, and Command what it was asked to do.
+	Dir     string
+	Command func() tfcommand.Command
 }
 
 // New returns a factory for the provider.

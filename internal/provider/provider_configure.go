@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -19,6 +19,7 @@ import (
 	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/graph"
+	"terraform-provider-pim/internal/outline"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tenant"
@@ -26,72 +27,85 @@ import (
 	"terraform-provider-pim/internal/transport"
 )
 
-const (
-	defaultPeerPatience = 10 * time.Second
+// tuningArguments can be unknown at plan without keeping Graph out of reach.
+// Those of reviewArguments then keep the plan from being judged in full.
+var (
+	reviewArguments = []string{"weakening", "baselines"}
+	tuningArguments = append([]string{"retry_timeout", "consistency_timeout"}, reviewArguments...)
 )
 
-// tuningArguments can be unknown at plan without keeping Graph out of reach.
-var tuningArguments = []string{"weakening", "baselines", "retry_timeout", "consistency_timeout"}
-
 func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
-	config := tfmap.AttrsOf(req.Config.Raw)
-	// Terraform has validated these. An unknown one reads as "", and so gets its
+	config, around, logger := tfmap.AttrsOf(req.Config.Raw), p.options.lookAround(), slog.New(terraformLog{})
+	// Terraform has validated it. An unknown argument reads as "", and so gets its
 	// default for the plan and its true value for the apply.
-	retryTimeout, _ := parseTimeout(config.Text("retry_timeout"))
 	consistencyTimeout, _ := parseTimeout(config.Text("consistency_timeout"))
-	consistencyTimeout = cmp.Or(consistencyTimeout, tenant.DefaultConsistencyTimeout)
 
-	logger := slog.New(terraformLog{})
-	s := &run{review: review.Reviewer{
-		Weakening: cmp.Or(policy.Fold(config.Text("weakening")), review.Warn),
-		Ledger:    review.NewLedger(cmp.Or(p.options.PeerPatience, defaultPeerPatience), consistencyTimeout, logger),
-	}}
-	for _, name := range policy.NewTextSet(tfmap.Texts(config["baselines"])...) {
-		if b, ok := baseline.Find(name); ok {
-			s.review.Baselines = append(s.review.Baselines, b)
-		}
-	}
-	for name, value := range config {
-		if !value.IsFullyKnown() && !slices.Contains(tuningArguments, name) {
-			s.unknownArguments = append(s.unknownArguments, name)
-		}
-	}
-	slices.Sort(s.unknownArguments)
+	s := &run{command: around.command, outline: outline.New(around.source, around.command)}
+	s.unknownArguments = slices.DeleteFunc(unknownArguments(config), func(name string) bool { return slices.Contains(tuningArguments, name) })
 	resp.ResourceData, resp.DataSourceData, resp.ListResourceData = s, s, s
 
+	var endpoint string
 	switch {
 	case len(s.unknownArguments) == 0:
-		if client := p.connect(ctx, config, retryTimeout, logger, &resp.Diagnostics); client != nil {
-			s.tenant = tenant.New(client, tenant.Options{ConsistencyTimeout: consistencyTimeout, Clock: p.options.Clock, Logger: logger})
-			s.review.Known = s.tenant.Known
+		if client, connection := p.connect(ctx, config, logger, &resp.Diagnostics); client != nil {
+			endpoint = connection.GraphEndpoint
+			s.tenant = tenant.New(client, tenant.Options{
+				ConsistencyTimeout: consistencyTimeout, TokenTenant: connection.TenantID,
+				Turns: around.turns, Aliases: around.aliases, Endpoint: endpoint, Clock: p.options.Clock, Logger: logger,
+			})
 		}
+		warnOfUnknownGates(config, &resp.Diagnostics)
 	case req.ClientCapabilities.DeferralAllowed:
 		resp.Deferred = &provider.Deferred{Reason: provider.DeferredReasonProviderConfigUnknown}
 	default:
 		resp.Diagnostics.AddWarning("This plan cannot read the tenant", s.whyUnconnected()+
 			" It shows no drift and is not compared with the live policies. Each change is checked during the apply, before it is written.")
 	}
+
+	s.review = review.New(review.Options{
+		Weakening: policy.Fold(config.Text("weakening")), Baselines: baselinesOf(config),
+		Parallelism: around.command.Parallelism, AppliesSavedPlan: around.command.Applies != "", Patience: p.options.PeerPatience,
+		Notes: around.notes, HasAliases: around.aliases != nil, Endpoint: endpoint, Logger: logger,
+	})
 }
 
-func (p *pimProvider) connect(ctx context.Context, config tfmap.Attrs, retryTimeout time.Duration, logger *slog.Logger, diags *diag.Diagnostics) *graph.Client {
-	getenv := p.options.Getenv
-	if getenv == nil {
-		getenv = os.Getenv
+func unknownArguments(config tfmap.Attrs) []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(config)), func(name string) bool { return config[name].IsFullyKnown() })
+}
+
+func warnOfUnknownGates(config tfmap.Attrs, diags *diag.Diagnostics) {
+	for _, name := range unknownArguments(config) {
+		if slices.Contains(reviewArguments, name) {
+			diags.AddWarning("Not judged yet: the provider's "+name, "It is not known until apply, which may then refuse a change before writing it.")
+		}
 	}
-	version, err := graph.ParseVersion(cmp.Or(config.Text("api_version"), getenv("PIM_API_VERSION")))
+}
+
+func baselinesOf(config tfmap.Attrs) (baselines []baseline.Baseline) {
+	for _, name := range policy.NewTextSet(tfmap.Texts(config["baselines"])...) {
+		if b, ok := baseline.Find(name); ok {
+			baselines = append(baselines, b)
+		}
+	}
+	return baselines
+}
+
+func (p *pimProvider) connect(ctx context.Context, config tfmap.Attrs, logger *slog.Logger, diags *diag.Diagnostics) (*graph.Client, auth.Connection) {
+	version, err := graph.ParseVersion(cmp.Or(config.Text("api_version"), p.options.getenv("PIM_API_VERSION")))
 	if err != nil {
 		diags.AddAttributeError(path.Root("api_version"), "Invalid PIM_API_VERSION", policy.Sentence(err))
-		return nil
+		return nil, auth.Connection{}
 	}
 	connection, err := auth.Connect(signInSettings(config), p.options.Options)
 	var setting *auth.SettingError
 	if errors.As(err, &setting) {
 		// No attribute path: Terraform would print the line, and the secret on it.
 		diags.AddError("Cannot sign in: check "+setting.Argument, setting.Problem)
-		return nil
+		return nil, auth.Connection{}
 	}
 	var client *graph.Client
 	if err == nil {
+		retryTimeout, _ := parseTimeout(config.Text("retry_timeout"))
 		client, err = graph.NewClient(version, transport.Options{
 			Endpoint: connection.GraphEndpoint, Scope: connection.Scope, Credential: connection.Credential,
 			UserAgent: "terraform-provider-pim/" + cmp.Or(p.options.Version, "dev"), RetryTimeout: retryTimeout,
@@ -100,7 +114,7 @@ func (p *pimProvider) connect(ctx context.Context, config tfmap.Attrs, retryTime
 	}
 	if err != nil {
 		diags.AddError("Cannot set up the connection to Graph", policy.Sentence(err))
-		return nil
+		return nil, auth.Connection{}
 	}
 	// A shell that still points at a fixture would report an apply that the tenant never saw.
 	if connection.Local && connection.PassedOver != "" {
@@ -109,7 +123,7 @@ func (p *pimProvider) connect(ctx context.Context, config tfmap.Attrs, retryTime
 			"or remove graph_endpoint and access_token.", connection.GraphEndpoint, connection.PassedOver))
 	}
 	tflog.Debug(ctx, "Configured", map[string]any{"sign_in": connection.Method, "graph": connection.GraphEndpoint, "api_version": version})
-	return client
+	return client, connection
 }
 
 func signInSettings(config tfmap.Attrs) auth.Settings {

@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
+	"terraform-provider-pim/internal/history"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
@@ -62,7 +63,7 @@ func (r *policyResource) ImportState(ctx context.Context, req resource.ImportSta
 	}
 	about := policy.Subject{Target: target, Rule: id.Rule, Role: id.Role}
 	resp.State.Raw = adopted(r.Shape, about, policy.Live{}, resp.State.Raw.Type())
-	resp.Diagnostics.Append(originalRecord.save(ctx, resp.Private, nil)...)
+	saveHistory(ctx, resp.Private, history.New(), &resp.Diagnostics)
 	setIdentity(r.Shape, resp.Identity, about)
 }
 
@@ -78,7 +79,7 @@ func importedRule(s tfmap.Shape, id policy.RuleID) (policy.RuleID, error) {
 	case id.Kind == s.Kind:
 		return id, nil
 	case id.Kind != "":
-		return id, fmt.Errorf("the id names the rule %s, which is not what %s manages. Import it as %s", id, s.TypeName, tfmap.RuleTypeName(id.Kind))
+		return id, fmt.Errorf("the id names the rule %s, which is not what %s manages. Import it as %s", id, s.TypeName, id.Kind.ResourceType())
 	case len(choices) == 1:
 		return choices[0], nil
 	}
@@ -92,5 +93,7 @@ func adopted(s tfmap.Shape, about policy.Subject, live policy.Live, stateType tf
 	if live.Rules != nil {
 		settings = s.Fields.Render(live.Rules, about.Rule, nil)
 	}
-	return tfmap.Merged(settings, s.Selection(about), s.Report(about, live.ID), tfmap.Attrs{"on_destroy": tfmap.TextValue(onDestroyKeep)}).Object(stateType)
+	return tfmap.Merged(settings, s.Selection(about), s.Report(about, live.ID), tfmap.Attrs{
+		"on_destroy": tfmap.TextValue(onDestroyKeep), "weakening_reason": tfmap.OptionalText(""),
+	}).Object(stateType)
 }

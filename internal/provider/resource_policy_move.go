@@ -7,6 +7,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 
+	"terraform-provider-pim/internal/history"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tfmap"
 )
@@ -50,6 +51,6 @@ func (r *wholePolicyResource) moveFromAzuread(ctx context.Context, req resource.
 	role := policy.Fold(source.Text("role_id"))
 	about := policy.Subject{Target: policy.Target{GroupID: groupID, RoleID: role}, Role: role}
 	resp.TargetState.Raw = adopted(r.Shape, about, policy.Live{}, resp.TargetState.Raw.Type())
-	resp.Diagnostics.Append(originalRecord.save(ctx, resp.TargetPrivate, nil)...)
+	saveHistory(ctx, resp.TargetPrivate, history.New(), &resp.Diagnostics)
 	setIdentity(r.Shape, resp.TargetIdentity, about)
 }

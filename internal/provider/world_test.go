@@ -3,24 +3,25 @@ package provider_test
 import (
 	"bytes"
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"flag"
 	"fmt"
 	"net/http"
 	"os"
+	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
-	"github.com/hashicorp/go-hclog"
-	"github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
-	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 
 	"terraform-provider-pim/internal/clock"
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/provider"
+	"terraform-provider-pim/internal/tfcommand"
 	"terraform-provider-pim/internal/tfrun"
 )
 
@@ -49,14 +50,16 @@ type world struct {
 	t      testingT
 	server *fixture.Server
 	clock  *clock.Fake
-	// env is the provider's environment. options is read when Terraform first runs.
+	// env is the provider's environment. options is read whenever Terraform starts the provider.
 	env     map[string]string
 	options provider.Options
 	// arguments go into the provider block.
 	arguments string
 	workspace *tfrun.Workspace
 	attached  map[string]reattach
-	ctx       context.Context
+	// command is what Terraform is running, which the provider cannot see from inside the tests.
+	command atomic.Pointer[tfcommand.Command]
+	ctx     context.Context
 }
 
 // testingT lets a property test stand in for the test.
@@ -99,6 +102,8 @@ func worldOf(t testingT, tenant *fixture.Tenant) *world {
 	must(err)
 	w.workspace, err = tfrun.New(root)
 	must(err)
+	w.command.Store(&tfcommand.Command{})
+	w.options.Dir, w.options.Command = w.workspace.Dir, func() tfcommand.Command { return *w.command.Load() }
 	ctx, cancel := context.WithCancel(context.Background())
 	w.ctx = ctx
 	t.Cleanup(func() {
@@ -114,32 +119,14 @@ func (w *world) impatient() *world {
 	return w
 }
 
+// blind keeps the source and the command line from the provider.
+func (w *world) blind() *world {
+	w.options.Dir, w.options.Command = filepath.Join(w.workspace.Dir, "nowhere"), func() tfcommand.Command { return tfcommand.Command{} }
+	return w
+}
+
 func (w *world) newProviderServer() tfprotov6.ProviderServer {
 	return providerserver.NewProtocol6(provider.New(w.options)())()
-}
-
-type reattach struct {
-	Protocol        string
-	ProtocolVersion int
-	Pid             int
-	Test            bool
-	Addr            struct{ Network, String string }
-}
-
-// serve runs a provider in this process, for Terraform to attach to.
-func (w *world) serve(address string, server func() tfprotov6.ProviderServer) {
-	configs := make(chan *plugin.ReattachConfig)
-	go func() {
-		must(tf6server.Serve(address, server, tf6server.WithDebug(w.ctx, configs, nil),
-			tf6server.WithGoPluginLogger(hclog.NewNullLogger()), tf6server.WithoutLogStderrOverride(), tf6server.WithLogEnvVarName("PIM")))
-	}()
-	config := <-configs
-	attached := reattach{Protocol: string(config.Protocol), ProtocolVersion: config.ProtocolVersion, Pid: config.Pid, Test: true}
-	attached.Addr.Network, attached.Addr.String = config.Addr.Network(), config.Addr.String()
-	w.attached[address] = attached
-	encoded, err := json.Marshal(w.attached)
-	must(err)
-	w.workspace.Env = []string{"TF_REATTACH_PROVIDERS=" + string(encoded)}
 }
 
 // write replaces the configuration.
@@ -148,10 +135,11 @@ func (w *world) write(config string) {
 }
 
 // prepare starts a command a minute after the last, with an empty request log.
-func (w *world) prepare() {
+func (w *world) prepare(args ...string) {
 	if _, ok := w.attached[provider.Address]; !ok {
 		w.serve(provider.Address, w.newProviderServer)
 	}
+	w.command.Store(new(tfcommand.Parse(rand.Text(), append([]string{"terraform"}, args...), w.options.Getenv)))
 	w.clock.Advance(time.Minute)
 	w.server.ResetRequests()
 }
@@ -160,7 +148,7 @@ func (w *world) prepare() {
 // sends anything but GET, and that it adds only PATCH.
 func (w *world) run(args ...string) result {
 	w.t.Helper()
-	w.prepare()
+	w.prepare(args...)
 	slept := w.clock.Slept()
 	var output bytes.Buffer
 	cmd := w.workspace.Command(w.ctx, args...)

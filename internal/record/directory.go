@@ -3,10 +3,8 @@ package record
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -72,7 +70,7 @@ func (r reader) listDirectory(ctx context.Context) (assignments, error) {
 	r.say("Reading the policies of all directory roles")
 	found := assignments{}
 	items, err := r.client.RawAssignments(ctx, policy.Target{})
-	if !keepsFailing(err) {
+	if !transport.KeptFailing(err) {
 		for _, item := range items {
 			s := summarise(item)
 			if len(s.Policy.Rules) == 0 {
@@ -91,13 +89,6 @@ func (r reader) listDirectory(ctx context.Context) (assignments, error) {
 	return found, err
 }
 
-// keepsFailing tells a fault that one broken role can cause from a refusal
-// that every role would meet.
-func keepsFailing(err error) bool {
-	var gaveUp *transport.GaveUpError
-	return errors.As(err, &gaveUp) && transport.Status(err) != http.StatusTooManyRequests
-}
-
 // readOneByOne fills in the unread roles, and returns why some stay unread.
 func (r reader) readOneByOne(ctx context.Context, known roles, found assignments) (failed map[string]error, _ error) {
 	failed = map[string]error{}
@@ -107,7 +98,7 @@ func (r reader) readOneByOne(ctx context.Context, known roles, found assignments
 		items, err := r.client.RawAssignments(ctx, policy.Target{RoleID: id})
 		found[id] = policyOf(id, items)
 		switch {
-		case keepsFailing(err):
+		case transport.KeptFailing(err):
 			failed[id] = err
 		case err != nil:
 			return nil, explain(known.byID(id).String(), err)

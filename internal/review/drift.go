@@ -9,8 +9,13 @@ import (
 	"terraform-provider-pim/internal/policy"
 )
 
-// Drift gives one warning for each rule that was changed outside Terraform.
-func Drift(earlier policy.Rules, live policy.Live) []Finding {
+// Drift gives one warning for each rule that has left its earlier values.
+// Without byOthers, another Terraform resource may have changed it.
+func Drift(earlier policy.Rules, live policy.Live, byOthers bool) []Finding {
+	what := " has changed since this resource last saw it"
+	if byOthers {
+		what = " was changed outside Terraform"
+	}
 	author := "Graph does not say who last changed the policy."
 	if live.ModifiedAt != "" || live.ModifiedBy != "" {
 		author = fmt.Sprintf("The policy was last changed by %q at %s. Graph keeps only its latest change; the audit log has the others.",
@@ -24,8 +29,7 @@ func Drift(earlier policy.Rules, live policy.Live) []Finding {
 			fmt.Fprintf(&detail, "%s went from %s to %s.\n", k.Setting.Name(), earlier.Format(k), live.Rules.Format(k))
 		}
 		findings = append(findings, Finding{
-			Key: keys[0], Severity: Warning, Prefix: "Drift in",
-			Title: id.Label() + " was changed outside Terraform", Detail: detail.String() + "\n" + author,
+			Key: keys[0], Kind: Drifted, Title: id.Label() + what, Detail: detail.String() + "\n" + author,
 		})
 	}
 	return findings

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"net/http"
 	"time"
 
@@ -11,9 +12,12 @@ import (
 	"terraform-provider-pim/internal/transport"
 )
 
-// missAge is the oldest list that may say that a role does not exist: the
-// role may have been created earlier in the same apply.
-const missAge = 2 * time.Second
+const (
+	anyAge time.Duration = math.MaxInt64
+	// missAge is the oldest list that may say that a role does not exist: the
+	// role may have been created earlier in the same apply.
+	missAge = 2 * time.Second
+)
 
 // definitionListing is the outcome of listing the role definitions.
 type definitionListing struct {
@@ -31,7 +35,7 @@ func (t *Tenant) listDefinitions(ctx context.Context, maxAge time.Duration) defi
 		return definitionListing{err: err}
 	}
 	defer unlock()
-	if t.younger(t.definitions.readAt, maxAge) {
+	if at := t.definitions.readAt; !at.IsZero() && t.clock.Now().Sub(at) <= maxAge {
 		return t.definitions
 	}
 	definitions, err := t.client.RoleDefinitions(ctx)
@@ -104,7 +108,7 @@ func (t *Tenant) ResolveImport(ctx context.Context, id policy.ImportID) (policy.
 
 func (t *Tenant) policyIDs(ctx context.Context, groupID string) (map[policy.Target]string, error) {
 	if groupID == "" {
-		return t.listDirectory(ctx, anyAge)
+		return t.readBatch(ctx, policy.Target{}, anyMoment)
 	}
 	policyIDs := map[policy.Target]string{}
 	for _, role := range []string{policy.Member, policy.Owner} {

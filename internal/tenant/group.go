@@ -30,69 +30,54 @@ func (t *Tenant) history(groupID string) groupHistory {
 }
 
 // groups is the family of the groups' policies.
-type groups struct{ t *Tenant }
+type groups struct{ graphPatcher }
 
 func (groups) batchOf(target policy.Target) policy.Target {
 	return policy.Target{GroupID: target.GroupID}
 }
-func (groups) prefetch(context.Context, time.Duration) error { return nil }
-func (groups) comesLate() bool                               { return true }
+func (g groups) ownerOf(target policy.Target) policy.Target { return g.batchOf(target) }
+func (groups) worthABatch(policy.Target, bool, int) bool    { return true }
+func (groups) comesLate(policy.Target) bool                 { return true }
 
-// sharesTurn holds until the first write, which replaces both of a group's policies.
-func (g groups) sharesTurn(target policy.Target) bool { return !g.t.history(target.GroupID).onboarded }
+// disturbsOwner holds until the first write, which replaces both of a group's policies.
+func (g groups) disturbsOwner(target policy.Target) bool {
+	return !g.t.history(target.GroupID).onboarded
+}
 
 func (g groups) existence(ctx context.Context, target policy.Target) (Existence, error) {
 	_, existence, err := g.t.group(ctx, target.GroupID)
 	return existence, err
 }
 
-// readBack lists the group again, because the write may have changed its ids.
-func (g groups) readBack(ctx context.Context, w *writer, _ []policy.RuleID) error {
-	return w.accept(g.t.awaitGroup(ctx, w.Target, g.fetch(ctx, w.Target), w.newGroup))
-}
-
-// fetch reads both of a group's policies and returns target's.
-func (g groups) fetch(ctx context.Context, target policy.Target) (wanted entry) {
-	t := g.t
-	started := t.clock.Now()
-	policies, err := t.client.GroupPolicies(ctx, target.GroupID)
-
-	answered := err == nil || transport.Status(err) == http.StatusNotFound
-	modified := slices.ContainsFunc(policies, func(p policy.Live) bool { return p.ModifiedAt != "" })
-	t.mu.Lock()
-	seen := t.groups[target.GroupID]
-	t.groups[target.GroupID] = groupHistory{onboarded: seen.onboarded || modified, seenUntouched: seen.seenUntouched || (answered && !modified)}
-	t.mu.Unlock()
-
+func (g groups) readBatch(ctx context.Context, batch policy.Target) ([]policy.Live, error) {
+	listed, err := g.t.client.GroupPolicies(ctx, batch.GroupID)
+	notFound := transport.Status(err) == http.StatusNotFound
+	if err == nil || notFound {
+		g.t.noteListing(batch.GroupID, listed)
+	}
+	var both []policy.Live
 	for _, role := range []string{policy.Member, policy.Owner} {
-		each := policy.Target{GroupID: target.GroupID, RoleID: role}
-		e := t.pick(each, policies, err)
-		if each == target {
-			wanted = t.store(ctx, each, e, started)
-		} else if held, ok := t.cached(each, anyAge); e.err == nil || !ok || held.err != nil {
-			// A flap does not take away the other policy's good read.
-			t.store(ctx, each, e, started)
+		target := policy.Target{GroupID: batch.GroupID, RoleID: role}
+		p := pick(target, listed, err)
+		if notFound {
+			p.Err = &MissingError{Target: target, Cause: err}
 		}
+		both = append(both, p)
 	}
-	return wanted
+	return both, nil
 }
 
-// awaitGroup reads again for as long as e is a group's missing policy.
-func (t *Tenant) awaitGroup(ctx context.Context, target policy.Target, e entry, p *patience) entry {
-	for t.familyOf(target).comesLate() && asMissing(e.err) != nil {
-		if p.exhausted() {
-			t.giveUpOn(t.batchOf(target))
-			missing := *asMissing(e.err)
-			missing.Waited = p.spent
-			missing.Existence, _ = t.familyOf(target).existence(ctx, target) // It only sharpens the message.
-			return entry{err: &missing}
-		}
-		if err := p.wait(ctx, t.consistencyTimeout, target, "PIM does not list the group's policy yet"); err != nil {
-			return entry{err: err}
-		}
-		e = t.fetch(ctx, target)
-	}
-	return e
+func (g groups) readAlone(ctx context.Context, target policy.Target) policy.Live {
+	both, err := g.readBatch(ctx, g.batchOf(target))
+	return pick(target, both, err)
+}
+
+func (t *Tenant) noteListing(groupID string, listed []policy.Live) {
+	modified := slices.ContainsFunc(listed, func(p policy.Live) bool { return p.ModifiedAt != "" })
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	seen := t.groups[groupID]
+	t.groups[groupID] = groupHistory{onboarded: seen.onboarded || modified, seenUntouched: seen.seenUntouched || !modified}
 }
 
 // group asks the directory for a group.

@@ -1,6 +1,7 @@
 package tenant
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"slices"
@@ -15,25 +16,25 @@ import (
 // before someone else onboarded the group.
 const staleListTime = 3 * time.Second
 
-// patch sends a write, through the refusals that come of a group being new or
+// outlast sends a write, through the refusals that come of a group being new or
 // having been onboarded since it was read.
-func (groups) patch(ctx context.Context, w *writer, want, sending policy.Rules) error {
+func (groups) outlast(ctx context.Context, w *writer, send func() error) error {
 	mayBeNew := sync.OnceValues(func() (bool, Existence) { return w.t.mayBeNew(ctx, w.Target.GroupID) })
 	for idChanges := 0; ; {
-		refusal := w.send(ctx, want, sending)
+		refusal := send()
 		if !mayPass(refusal) {
 			return refusal
 		}
 
-		refusedID := w.live.policy.ID
-		if err := w.accept(w.t.fetch(ctx, w.Target)); err != nil && asMissing(err) == nil {
-			return err
-		}
-		if w.live.policy.ID != refusedID && idChanges < maxSends {
-			idChanges++
-			if err := w.approve(); err != nil { // Whoever onboarded it may have changed it too.
+		refusedID := w.live.ID
+		if e := w.t.read(ctx, w.Target, w.t.now()); asMissing(e.Err) == nil {
+			// Whoever onboarded the group may have changed it too.
+			if err := cmp.Or(w.accept(ctx, e), w.decide()); err != nil {
 				return err
 			}
+		}
+		if w.live.ID != refusedID && idChanges < maxSends {
+			idChanges++
 			continue
 		}
 
@@ -46,16 +47,16 @@ func (groups) patch(ctx context.Context, w *writer, want, sending policy.Rules) 
 		default:
 			limit = 0
 		}
-		if w.newGroup.spent >= limit {
-			if w.newGroup.exhausted() {
-				w.t.giveUpOn(w.t.batchOf(w.Target))
+		if w.arrival.spent >= limit {
+			if w.arrival.exhausted() {
+				w.t.giveUpOn(vainWait{w.family.ownerOf(w.Target), toAppear})
 			}
 			if existence == Deleted {
 				return &MissingError{Target: w.Target, Existence: Deleted, Cause: refusal}
 			}
 			return refusal
 		}
-		if err := w.newGroup.wait(ctx, limit, w.Target, "the group may be too new for PIM: "+refusal.Error()); err != nil {
+		if err := w.arrival.wait(ctx, limit, w.Target, "the group may be too new for PIM: "+refusal.Error()); err != nil {
 			return err
 		}
 	}

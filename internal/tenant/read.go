@@ -3,122 +3,101 @@ package tenant
 import (
 	"context"
 	"errors"
-	"net/http"
-	"time"
 
 	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
 )
 
-// Policy returns a policy as this run first read it, with the run's own
-// writes. It does not wait: a policy that Graph does not list is a
-// *MissingError.
-func (t *Tenant) Policy(ctx context.Context, target policy.Target) (policy.Live, error) {
-	e := t.read(ctx, target, anyAge)
-	return e.policy, e.err
+// Policy returns a policy as this run last read it, with the run's own writes.
+// It does not wait: a policy that is not listed is a *MissingError.
+func (t *Tenant) Policy(ctx context.Context, target policy.Target) (policy.Snapshot, error) {
+	return t.snapshot(t.read(ctx, target, anyMoment))
 }
 
-// Await is Policy that, with wait, gives a new group time to appear.
-func (t *Tenant) Await(ctx context.Context, target policy.Target, wait bool) (policy.Live, error) {
-	e := t.read(ctx, target, anyAge)
+// Known is Policy without a request. It returns false where the run has no good read.
+func (t *Tenant) Known(target policy.Target) (policy.Snapshot, bool) {
+	e, ok := t.cached(target, anyMoment)
+	snapshot, err := t.snapshot(e)
+	return snapshot, ok && err == nil
+}
+
+// Await is Policy that, with wait, gives a new group or role time to appear.
+func (t *Tenant) Await(ctx context.Context, target policy.Target, wait bool) (policy.Snapshot, error) {
+	e := t.read(ctx, target, anyMoment)
 	if wait {
-		e = t.awaitGroup(ctx, target, e, t.groupPatience(target))
+		e = t.awaitArrival(ctx, e, t.arrivalPatience(target))
 	}
-	return e.policy, e.err
-}
-
-// Current is Await for callers that show who last changed the policy.
-func (t *Tenant) Current(ctx context.Context, target policy.Target, wait bool) (policy.Live, error) {
-	if e, ok := t.cached(target, anyAge); ok && e.authorStale {
-		t.expireDirectory(target)
-	}
-	return t.Await(ctx, target, wait)
+	return t.snapshot(e)
 }
 
 // Existing is Policy for a policy that was there before. Its *MissingError
 // says whether the group or role is gone.
-func (t *Tenant) Existing(ctx context.Context, target policy.Target) (policy.Live, error) {
-	e := t.read(ctx, target, anyAge)
+func (t *Tenant) Existing(ctx context.Context, target policy.Target) (policy.Snapshot, error) {
+	e := t.read(ctx, target, anyMoment)
 	if !unsettled(e) {
-		return e.policy, e.err
+		return t.snapshot(e)
 	}
-	unlock, err := t.reading.lock(ctx, t.batchOf(target))
+	unlock, err := t.settling.lock(ctx, t.familyOf(target).ownerOf(target))
 	if err != nil {
-		return policy.Live{}, err
+		return policy.Snapshot{}, err
 	}
 	defer unlock()
-	if latest, ok := t.cached(target, anyAge); ok {
+	if latest, ok := t.cached(target, anyMoment); ok {
 		e = latest
 	}
 	if unsettled(e) {
-		e = t.settle(ctx, target, e)
+		e = t.settle(ctx, e)
 	}
-	return e.policy, e.err
+	return t.snapshot(e)
 }
 
 func asMissing(err error) *MissingError {
-	var missing *MissingError
-	errors.As(err, &missing)
+	missing, _ := errors.AsType[*MissingError](err)
 	return missing
 }
 
 func unsettled(e entry) bool {
-	missing := asMissing(e.err)
+	missing := asMissing(e.Err)
 	return missing != nil && missing.Existence == NotAsked
 }
 
 // settle asks the directory about a target that PIM does not list.
-func (t *Tenant) settle(ctx context.Context, target policy.Target, e entry) entry {
-	existence, err := t.familyOf(target).existence(ctx, target)
+func (t *Tenant) settle(ctx context.Context, e entry) entry {
+	f := t.familyOf(e.Target)
+	existence, err := f.existence(ctx, e.Target)
 	if err != nil {
-		return entry{err: err}
+		e.Err = err
+		return e
 	}
-	partial := asMissing(e.err).Partial
-	if t.familyOf(target).comesLate() && existence != Deleted {
-		// A new group comes and goes, so one answer is too little to act on.
-		if e = t.fetch(ctx, target); !unsettled(e) {
+	partial := asMissing(e.Err).Partial
+	if f.comesLate(e.Target) && existence != Deleted {
+		// What is new comes and goes, so one answer is too little to act on.
+		if e = t.read(ctx, e.Target, t.now()); !unsettled(e) {
 			return e
 		}
 	}
-	settled := *asMissing(e.err)
+	settled := *asMissing(e.Err)
 	settled.Existence, settled.Partial = existence, partial || settled.Partial
-	e.err = &settled
-	return t.store(ctx, target, e, e.readAt)
+	e.Err = &settled
+	t.store(e)
+	return e
 }
 
-// read makes a request only where no caller has made it within maxAge.
-func (t *Tenant) read(ctx context.Context, target policy.Target, maxAge time.Duration) entry {
-	if e, ok := t.cached(target, maxAge); ok {
-		return e
-	}
-	if err := t.familyOf(target).prefetch(ctx, maxAge); err != nil {
-		return entry{err: err}
-	}
-	unlock, err := t.reading.lock(ctx, t.batchOf(target))
-	if err != nil {
-		return entry{err: err}
-	}
-	defer unlock()
-	if e, ok := t.cached(target, maxAge); ok {
-		return e
-	}
-	return t.fetch(ctx, target)
-}
-
-// pick finds target in the answer to a request for its scope.
-func (t *Tenant) pick(target policy.Target, policies []policy.Live, err error) entry {
-	e := entry{err: err, readAt: t.clock.Now()}
-	if err != nil {
-		if transport.Status(err) == http.StatusNotFound && t.familyOf(target).comesLate() {
-			e.err = &MissingError{Target: target, Cause: err}
+// awaitArrival reads again for as long as e is a missing policy that may be on its way.
+func (t *Tenant) awaitArrival(ctx context.Context, e entry, p *patience) entry {
+	f := t.familyOf(e.Target)
+	for f.comesLate(e.Target) && asMissing(e.Err) != nil {
+		if p.exhausted() {
+			t.giveUpOn(vainWait{f.ownerOf(e.Target), toAppear})
+			missing := *asMissing(e.Err)
+			missing.Waited = p.spent
+			missing.Existence, _ = f.existence(ctx, e.Target) // It only sharpens the message.
+			e.Err = &missing
+			break
 		}
-		return e
-	}
-	e.err = &MissingError{Target: target, Partial: len(policies) > 0}
-	for _, p := range policies {
-		if p.Target == target && !errors.Is(p.Err, policy.ErrNoRules) {
-			e.policy, e.err = p, p.Err
+		if e.Err = p.wait(ctx, t.consistencyTimeout, e.Target, "PIM does not list the policy yet"); e.Err != nil {
+			break
 		}
+		e = t.read(ctx, e.Target, t.now())
 	}
 	return e
 }

@@ -61,7 +61,7 @@ func TestAWriteIsNotMergedOverAnOldRead(t *testing.T) {
 		}
 		server.Edit(fixture.Ref(global), enablementRule, "Portal Admin", func(rule fixture.Rule) { rule["enabledRules"] = []string{"MultiFactorAuthentication"} })
 		time.Sleep(31 * time.Second)
-		_, err := tn.Apply(t.Context(), tenant.Write{Target: global, Want: enablement(policy.Enablement{Ticket: new(true)})})
+		_, err := tn.Apply(t.Context(), tenant.Write{Target: global, Decide: wanting(enablement(policy.Enablement{Ticket: new(true)}))})
 		if got := enabled(server, global); err != nil || got != "[MultiFactorAuthentication Ticketing]" {
 			t.Errorf("the rule holds %s, %v", got, err)
 		}
@@ -84,9 +84,9 @@ func TestALaggingReplicaDoesNotUndoAConfirmedWrite(t *testing.T) {
 		})})
 		tn := tenant.New(client, tenant.Options{})
 		for _, write := range []tenant.Write{
-			{Target: members, Want: enablement(policy.Enablement{MFA: new(true)})},
-			{Target: owners, Want: enablement(policy.Enablement{Justification: new(false)})},
-			{Target: members, Want: enablement(policy.Enablement{Ticket: new(true)})},
+			{Target: members, Decide: wanting(enablement(policy.Enablement{MFA: new(true)}))},
+			{Target: owners, Decide: wanting(enablement(policy.Enablement{Justification: new(false)}))},
+			{Target: members, Decide: wanting(enablement(policy.Enablement{Ticket: new(true)}))},
 		} {
 			lagging = write.Target == owners
 			if _, err := tn.Apply(t.Context(), write); err != nil {
@@ -106,7 +106,7 @@ func TestAnEarlierWriteDoesNotHideALaterOne(t *testing.T) {
 		server := fixture.New(fixture.Embedded(), fixture.Options{})
 		tn, started := connect(t, server), time.Now()
 		for _, on := range []bool{true, false, true} {
-			_, err := tn.Apply(t.Context(), tenant.Write{Target: global, Want: enablement(policy.Enablement{Ticket: &on})})
+			_, err := tn.Apply(t.Context(), tenant.Write{Target: global, Decide: wanting(enablement(policy.Enablement{Ticket: &on}))})
 			if got := enabled(server, global); err != nil || strings.Contains(got, "Ticketing") != on {
 				t.Fatalf("wanted the ticket %t; the rule holds %s, %v", on, got, err)
 			}
@@ -134,7 +134,7 @@ func TestAnInterruptHalfwayThroughATradeSwitchesTheOldSafeguardBackOn(t *testing
 		})
 		want := enablement(policy.Enablement{MFA: new(false)})
 		want[policy.ActivationContext] = policy.Rule{Context: policy.AuthenticationContext{Enabled: new(true), Claim: new("c1")}}
-		_, err := connect(t, server).Apply(ctx, tenant.Write{Target: global, Want: want, WholePolicy: true})
+		_, err := connect(t, server).Apply(ctx, tenant.Write{Target: global, Decide: wanting(want), WholePolicy: true})
 		if swap, ok := errors.AsType[*tenant.SwapError](err); !ok || swap.UndoErr != nil || !strings.Contains(enabled(server, global), "MultiFactor") {
 			t.Errorf("got %v, and the rule holds %s", err, enabled(server, global))
 		}
@@ -179,7 +179,7 @@ func TestOverlappingWritersUnderRandomFaults(t *testing.T) {
 					{"MultiFactor", mfa, policy.Enablement{MFA: &mfa}}, {"Justification", justification, policy.Enablement{Justification: &justification}},
 					{"Ticketing", ticket, policy.Enablement{Ticket: &ticket}},
 				} {
-					write := tenant.Write{Target: target, Want: enablement(each.want), WholePolicy: random.IntN(2) == 0}
+					write := tenant.Write{Target: target, Decide: wanting(enablement(each.want)), WholePolicy: random.IntN(2) == 0}
 					writers.Go(func() {
 						_, err := tn.Apply(t.Context(), write)
 						mu.Lock()
@@ -231,4 +231,8 @@ func upsetServer(random *rand.Rand) *fixture.Server {
 		server.Inject(fixture.Fault{Kind: kinds[random.IntN(len(kinds))], Skip: random.IntN(25), Times: 1 + random.IntN(4), AfterApplying: coin()})
 	}
 	return server
+}
+
+func wanting(want policy.Rules) func(policy.Snapshot) (policy.Rules, error) {
+	return func(policy.Snapshot) (policy.Rules, error) { return want, nil }
 }

@@ -14,7 +14,7 @@ const undoTimeout = 30 * time.Second
 // trade gives up the guard off for the other one, by the first route that PIM takes.
 func (w *writer) trade(ctx context.Context, off policy.Key) (err error) {
 	w.traded = w.rules().Guard(off)
-	for _, route := range policy.TradeRoutes(w.Want, off) {
+	for _, route := range policy.TradeRoutes(w.want, off) {
 		if err = w.follow(ctx, route); !transport.HasCode(err, policy.CodeMFAConflict) {
 			break
 		}
@@ -31,40 +31,31 @@ func (w *writer) follow(ctx context.Context, route []policy.Rules) error {
 	return nil
 }
 
-// noteSwitchOff remembers a write that left a policy with neither safeguard,
-// in case it was the first half of a trade between two writes.
-func (t *Tenant) noteSwitchOff(target policy.Target, before, after policy.Rules) {
-	if lost, found := policy.LastGuardLost(before, after); found {
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		t.switchedOff[target] = before.Guard(lost)
-	}
-}
-
-// keepGuarded follows a failed write. If that was to switch one safeguard on,
-// and this run has switched the other off, it switches the other back on.
+// keepGuarded follows a failed write. If that was to switch one guard on, and
+// this run has switched the other off, it switches the other back on.
 func (w *writer) keepGuarded(ctx context.Context, failure error) error {
-	off, switchingOn := policy.Rival(w.rules(), w.Want)
+	off, switchingOn := policy.Rival(w.rules(), w.want)
 	if !switchingOn {
 		return failure
 	}
 	original := w.traded
 	if !w.replaced.States(off) {
-		w.t.mu.Lock()
-		original = w.t.switchedOff[w.Target]
-		w.t.mu.Unlock()
+		original = w.live.Found.Guard(off).Unmet(w.rules())
 	}
-	if !original.States(off) {
+	if !policy.IsOn(original.Switch(off)) {
 		return failure
 	}
 
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), undoTimeout)
 	defer cancel()
-	undo := &writer{t: w.t, Write: Write{Target: w.Target, WholePolicy: w.WholePolicy}, live: w.live, newGroup: w.newGroup}
+	undo := &writer{t: w.t, family: w.family, arrival: w.arrival, live: w.live, Write: Write{
+		Target: w.Target, WholePolicy: w.WholePolicy, Decide: func(policy.Snapshot) (policy.Rules, error) { return original, nil },
+	}}
 	// It is sent whatever the latest read says, which may be stale.
 	undoErr := undo.converge(ctx, original, original)
-	if transport.ChangedNothing(undoErr) && undo.accept(w.t.fetch(ctx, w.Target)) == nil && undo.rules().Guarded() {
+	if transport.ChangedNothing(undoErr) && undo.readAgain(ctx) == nil && undo.rules().Guarded() {
 		return failure
 	}
+	w.sent = w.sent.Merge(undo.sent)
 	return &SwapError{Err: failure, Off: off, UndoErr: undoErr}
 }

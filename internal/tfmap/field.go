@@ -3,7 +3,6 @@ package tfmap
 import (
 	"slices"
 
-	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
@@ -31,8 +30,6 @@ type field struct {
 
 	isDuration    bool
 	setValidators []validator.Set
-	// emptyIfOmitted is for the sets of a list that is stated as a whole.
-	emptyIfOmitted bool
 	// switchedBy names the sibling that must be stated along with this field,
 	// and whose being false has it ignored.
 	switchedBy string
@@ -64,6 +61,18 @@ func (f field) in(object Attrs) tftypes.Value {
 		return value
 	}
 	return Null(f.valueType)
+}
+
+// isList holds for a setting that is made of several sets: approvers.
+func (f field) isList() bool { return f.setting != nil && f.children != nil }
+
+// isStated holds for a value that says something. A list whose sets are all null does not.
+func (f field) isStated(value tftypes.Value) bool {
+	if !f.isList() || !IsSet(value) {
+		return !value.IsNull()
+	}
+	sets := AttrsOf(value)
+	return slices.ContainsFunc(f.children, func(set field) bool { return !set.in(sets).IsNull() })
 }
 
 func (f field) ignoredIn(config Attrs) bool {
@@ -110,90 +119,6 @@ func (f field) respell(value, prior tftypes.Value) tftypes.Value {
 	return TextsValue(textSetType, items)
 }
 
-// Plan returns the planned values. prior is nil for a new resource.
-//
-// The framework's semantic equality does not run in a plan, and it marks every
-// omitted value unknown as soon as anything differs, so the plan is built here
-// from the configuration and the prior state alone. That also makes it come
-// out the same when Terraform plans again during the apply.
-func (fs fields) Plan(config, prior Attrs, creating bool) Attrs {
-	planned := make(Attrs, len(fs))
-	for _, f := range fs {
-		value, before := f.in(config), f.in(prior)
-		switch {
-		case f.derive != nil:
-			value = f.derive(planned)
-		case !value.IsKnown():
-		case value.IsNull() && f.emptyIfOmitted:
-			value = TextsValue(textSetType, nil)
-		case value.IsNull() && creating:
-			value = Unknown(f.valueType)
-		case value.IsNull():
-			value = before
-		case f.children != nil:
-			value = f.children.Plan(AttrsOf(value), AttrsOf(before), creating).Object(f.valueType)
-		case IsSet(before) && value.IsFullyKnown() && (f.ignoredIn(config) || f.same(value, before)):
-			value = before
-		}
-		planned[f.name] = value
-	}
-	return planned
-}
-
-// Settle fills what a plan left unknown with live values. Terraform requires
-// all that the plan knew to stay as it is.
-func (fs fields) Settle(planned, live Attrs) Attrs {
-	settled := make(Attrs, len(fs))
-	for _, f := range fs {
-		value := f.in(planned)
-		if !value.IsKnown() {
-			value = f.in(live)
-		} else if !value.IsFullyKnown() {
-			value = f.children.Settle(AttrsOf(value), AttrsOf(f.in(live))).Object(f.valueType)
-		}
-		settled[f.name] = value
-	}
-	return settled
-}
-
-// Intent is what a configuration says.
-type Intent struct {
-	Want policy.Rules
-	// Pending lists the settings whose values are not known yet.
-	Pending []policy.Key
-}
-
-// Intent reads a configuration.
-func (fs fields) Intent(config Attrs, id policy.RuleID) Intent {
-	in := Intent{Want: policy.Rules{}}
-	fs.collect(config, id, true, &in)
-	return in
-}
-
-// Held reads a state or a plan, in which nothing is ignored.
-func (fs fields) Held(values Attrs, id policy.RuleID) policy.Rules {
-	in := Intent{Want: policy.Rules{}}
-	fs.collect(values, id, false, &in)
-	return in.Want
-}
-
-func (fs fields) collect(values Attrs, id policy.RuleID, isConfig bool, into *Intent) {
-	for _, f := range fs {
-		id, value := f.ruleIn(id), f.in(values)
-		switch {
-		case f.derive != nil || value.IsNull() || (isConfig && f.ignoredIn(values)):
-		case !value.IsKnown() || (f.setting != nil && !value.IsFullyKnown()):
-			fields{f}.walk(id, path.Empty(), func(k policy.Key, _ path.Path) { into.Pending = append(into.Pending, k) })
-		case f.setting != nil:
-			rule := into.Want[id]
-			f.take(value, &rule)
-			into.Want[id] = rule
-		default:
-			f.children.collect(AttrsOf(value), id, isConfig, into)
-		}
-	}
-}
-
 // walk visits every setting.
 func (fs fields) walk(id policy.RuleID, parent path.Path, visit func(policy.Key, path.Path)) {
 	for _, f := range fs {
@@ -203,44 +128,6 @@ func (fs fields) walk(id policy.RuleID, parent path.Path, visit func(policy.Key,
 			f.children.walk(f.ruleIn(id), parent.AtName(f.name), visit)
 		}
 	}
-}
-
-// Validate checks what needs more than one attribute. Anything that Graph can
-// hold is left to the plan, so that an imported policy always validates.
-func (fs fields) Validate(config Attrs, parent path.Path, diags *diag.Diagnostics) {
-	for _, f := range fs {
-		value := f.in(config)
-		if !IsSet(value) {
-			continue
-		}
-		if f.switchedBy != "" && config[f.switchedBy].IsNull() {
-			diags.AddAttributeError(parent.AtName(f.name), f.name+" needs "+f.switchedBy,
-				"On its own it would look like a safeguard while it may be switched off. Add "+f.switchedBy+" = true, or "+f.switchedBy+" = false.")
-		}
-		if f.children == nil {
-			continue
-		}
-		inner, at := AttrsOf(value), parent.AtName(f.name)
-		if names := f.children.settable(); !slices.ContainsFunc(names, func(name string) bool { return !inner[name].IsNull() }) {
-			// This is all that a provider can see of a misspelt name.
-			cure := "If it is meant to be empty, leave it out or make it null."
-			if f.setting != nil {
-				cure = "As it stands it means nobody; to say so without this warning, write " + names[0] + " = []."
-			}
-			diags.AddAttributeWarning(at, at.String()+" states no setting", "Terraform drops a misspelt name inside an object without a word, "+
-				"so check the spelling. It takes "+policy.CodeList(names)+". "+cure)
-		}
-		f.children.Validate(inner, at, diags)
-	}
-}
-
-func (fs fields) settable() (names []string) {
-	for _, f := range fs {
-		if f.derive == nil {
-			names = append(names, f.name)
-		}
-	}
-	return names
 }
 
 // Nulls gives each field no value.

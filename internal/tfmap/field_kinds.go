@@ -69,7 +69,7 @@ func secondsField(name, sibling, description string) field {
 
 func textSetField(name string, setting *policy.Field[policy.TextSet], description string) field {
 	f := valueField(name, description, setting, textSetType,
-		func(value tftypes.Value) policy.TextSet { return policy.NewTextSet(Texts(value)...) },
+		func(value tftypes.Value) policy.TextSet { return policy.NewTextSet(itemsOf(value)...) },
 		func(set policy.TextSet) tftypes.Value { return TextsValue(textSetType, set) })
 	f.setValidators = []validator.Set{setvalidator.NoNullValues()}
 	return f
@@ -81,10 +81,10 @@ func objectField(name, description string, children ...field) field {
 
 // approversField is one setting with two attributes.
 func approversField(setting *policy.Field[policy.Approvers], description string) field {
-	idsOf := func(value tftypes.Value) policy.TextSet { return policy.NewIDSet(Texts(value)...) }
+	idsOf := func(value tftypes.Value) policy.TextSet { return policy.NewIDSet(itemsOf(value)...) }
 	ids := func(name, description string, pick func(policy.Approvers) policy.TextSet) field {
 		return field{
-			name: name, description: description, valueType: textSetType, emptyIfOmitted: true, setValidators: ObjectIDs,
+			name: name, description: description, valueType: textSetType, setValidators: ObjectIDs,
 			same: func(a, b tftypes.Value) bool { return idsOf(a).Equal(idsOf(b)) },
 			show: func(rule policy.Rule) tftypes.Value {
 				if approvers := setting.Get(rule); approvers != nil {
@@ -94,7 +94,7 @@ func approversField(setting *policy.Field[policy.Approvers], description string)
 			},
 		}
 	}
-	f := objectField("approvers", description+" This is the whole list: inside it, an omitted set means nobody.",
+	f := objectField("approvers", description+" This is the whole list: beside a set that is stated, an omitted one means nobody. With neither, the list is left alone.",
 		ids("user_ids", "Object ids of the users who can approve.", func(a policy.Approvers) policy.TextSet { return a.Users }),
 		ids("group_ids", "Object ids of the groups whose members can approve.", func(a policy.Approvers) policy.TextSet { return a.Groups }),
 	)

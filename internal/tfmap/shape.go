@@ -52,11 +52,9 @@ var (
 	}
 )
 
-func RuleTypeName(kind policy.Kind) string { return "pim_role_policy_rule_" + string(kind) }
-
 func ruleShape(kind policy.Kind, selectors ...Selector) Shape {
 	return Shape{
-		TypeName: RuleTypeName(kind), Kind: kind, Fields: ruleTypes[kind].fields,
+		TypeName: kind.ResourceType(), Kind: kind, Fields: ruleTypes[kind].fields,
 		Selectors: append([]Selector{roleSelector, GroupSelector}, selectors...),
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"math/big"
 
+	"terraform-provider-pim/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 )
 
@@ -59,6 +61,20 @@ func Texts(collection tftypes.Value) (items []string) {
 	for _, element := range as[[]tftypes.Value](collection) {
 		if IsSet(element) {
 			items = append(items, as[string](element))
+		}
+	}
+	return items
+}
+
+// itemsOf is Texts with a stand-in for what is not known yet.
+func itemsOf(set tftypes.Value) []string {
+	if !set.IsKnown() {
+		return []string{policy.AnyItems}
+	}
+	items := Texts(set)
+	for i, element := range as[[]tftypes.Value](set) {
+		if !element.IsKnown() {
+			items = append(items, policy.UnknownItem(i))
 		}
 	}
 	return items

@@ -67,6 +67,13 @@ func Status(err error) int {
 	return 0
 }
 
+// KeptFailing tells a fault that outlasted the retries from throttling, and
+// from a refusal.
+func KeptFailing(err error) bool {
+	_, gaveUp := errors.AsType[*GaveUpError](err)
+	return gaveUp && Status(err) != http.StatusTooManyRequests
+}
+
 // ChangedNothing reports whether a write that ended in err is sure to have
 // had no effect.
 func ChangedNothing(err error) bool {

@@ -52,6 +52,7 @@ func List[T Item](ctx context.Context, c *Client, request Call) ([]T, error) {
 		if err := c.Send(ctx, request); err != nil {
 			return nil, err
 		}
+		request.Answered = nil // A list is as old as its first page.
 		idlePages++
 		for _, item := range *current.Value {
 			if id := item.ItemID(); id == "" || !seen[id] {

@@ -32,6 +32,11 @@ type Call struct {
 	Permission string
 	// Prepare, where set, fills in the request before each try.
 	Prepare func(context.Context, *Call) error
+	// Expired, where set, is asked at the last moment before each try. If it
+	// holds, the request is prepared again.
+	Expired func() bool
+	// Answered, where set, is told when the try that succeeded was sent.
+	Answered func(sentAt time.Time)
 	// Decode reads a successful answer. Its error makes the try a failed one,
 	// so that a cut-off or foreign body is never taken for data.
 	Decode func(body []byte) error
@@ -60,6 +65,10 @@ func (c *Client) Send(ctx context.Context, request Call) error {
 		}
 		endTurn := c.takeTurn(ctx)
 		if endTurn == nil {
+			continue
+		}
+		if request.Expired != nil && request.Expired() {
+			endTurn()
 			continue
 		}
 		asked, last := c.try(ctx, request)
@@ -155,6 +164,9 @@ func (c *Client) try(ctx context.Context, request Call) (asked time.Duration, er
 	}
 	if err := request.Decode(body); err != nil {
 		return 0, fmt.Errorf("unreadable answer, request id %s: %w", response.Header.Get(c.service.RequestIDHeader), err)
+	}
+	if request.Answered != nil {
+		request.Answered(started)
 	}
 	return 0, nil
 }

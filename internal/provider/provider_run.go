@@ -9,22 +9,32 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-pim/internal/outline"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/tfcommand"
+	"terraform-provider-pim/internal/tfmap"
 )
 
-// run is what the resources of one plan, or of one apply, share.
+// run is the configured provider: what the resources of one plan, or of one apply, share.
 type run struct {
 	// tenant is nil during a plan in which unknownArguments is not empty.
 	tenant           *tenant.Tenant
 	unknownArguments []string
 
-	review review.Reviewer
+	review  *review.Reviewer
+	command tfcommand.Command
+	outline *outline.Outline
+
 	// applying is set once Terraform has asked for a change. Terraform does not
 	// tell a provider whether it is planning or applying.
 	applying atomic.Bool
 	said     sync.Map // of warnings, by summary and detail
+
+	written   waitingList[tfmap.Attrs]
+	refreshed waitingList[predecessor]
+	reasons   reasons
 }
 
 func runOf(providerData any) *run {
@@ -45,15 +55,12 @@ func (s *run) connected(diags *diag.Diagnostics) bool {
 	return s.tenant != nil
 }
 
-// unsaid drops the warnings that this run has given already: an apply checks
-// a change when Terraform plans it again, and once more before the write.
-func (s *run) unsaid(diags diag.Diagnostics) (fresh diag.Diagnostics) {
-	for _, d := range diags {
-		if _, said := s.said.LoadOrStore(d.Summary()+d.Detail(), true); !said || d.Severity() == diag.SeverityError {
-			fresh = append(fresh, d)
-		}
+// tenantID returns "" where the tenant cannot be told.
+func (s *run) tenantID(ctx context.Context, live policy.Snapshot) string {
+	if s.tenant == nil {
+		return ""
 	}
-	return fresh
+	return s.tenant.ID(ctx, live.ID)
 }
 
 // named looks up the name of a custom role that was given by its id, so that

@@ -27,9 +27,11 @@ func (p namedPolicy) Subject() policy.Subject {
 }
 
 func (s *run) readNamed(ctx context.Context, target policy.Target) (read namedPolicy, err error) {
+	var live policy.Snapshot
 	if read.roleName, err = s.tenant.RoleName(ctx, target); err == nil {
-		read.Live, err = s.tenant.Current(ctx, target, s.applying.Load())
+		live, err = s.tenant.Await(ctx, target, s.applying.Load())
 	}
+	read.Live = live.Live
 	read.Target = target
 	return read, err
 }
@@ -37,7 +39,7 @@ func (s *run) readNamed(ctx context.Context, target policy.Target) (read namedPo
 // readAll reads many policies, in the order given. Each failure is reported
 // by its role's name.
 func (s *run) readAll(ctx context.Context, targets []policy.Target, diags *diag.Diagnostics) []namedPolicy {
-	defer s.review.Ledger.Enter()()
+	defer s.review.Enter()()
 	policies, errs := make([]namedPolicy, len(targets)), make([]error, len(targets))
 	var readers errgroup.Group
 	readers.SetLimit(parallelReads)

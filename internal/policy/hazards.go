@@ -1,0 +1,42 @@
+package policy
+
+import "fmt"
+
+// Hazards lists what going from before to after would introduce that PIM
+// allows and that is likely to hurt.
+func Hazards(target Target, before, after Rules) []Problem {
+	found := introduced([]combination{mfaOnEligibility}, before, after)
+	if target.FallsBackToAdministrators() {
+		found = append(found, introduced([]combination{lockOut}, before, after)...)
+	}
+	changed := func(k Key) bool { return after.States(k) && !after.Agrees(before, k) }
+	add := func(k Key, title, detail string) {
+		found = append(found, Problem{Key: k, Involves: []Key{k}, Title: title, Detail: detail})
+	}
+
+	if others := after[ActivationApproval].Approval.OtherApprovers; others > 0 && changed(approverList) {
+		add(approverList, "the rule has approvers that approvers does not show",
+			fmt.Sprintf("%d of them are in a later stage, or are neither a user nor a group. The provider leaves those as they are.", others))
+	}
+	k, limit := Key{ActivationExpiration, MaximumDuration}, after[ActivationExpiration].Expiration.MaximumDuration
+	if changed(k) && (*limit < 30*Minute || *limit > Day) {
+		add(k, fmt.Sprintf("an activation limit of %s is unusual", *limit),
+			"The portal offers 30 minutes to 24 hours. The service's own limits are not documented, so it may refuse this value.")
+	}
+	return found
+}
+
+var (
+	lockOut = combination{
+		involves: []Key{approverList, approvalSwitch}, holds: approvalByNobody, title: "approval with no approvers can lock you out",
+		detail: "With no approvers, requests go to the active Global and Privileged Role Administrators. " +
+			"If none is active, nobody can approve. Name approvers, and keep an emergency account permanently active.",
+	}
+	mfaOnEligibility = combination{
+		involves: []Key{{EligibleEnablement, RequireMFA}},
+		holds:    func(r Rules) bool { return IsOn(r[EligibleEnablement].Enablement.MFA) },
+		title:    "MFA on eligible assignment blocks applications",
+		detail: "An application cannot pass MFA, so no pipeline will be able to make eligible assignments, and the portal " +
+			"does not show this setting. To require MFA of those who activate the role, set it on activation.",
+	}
+)

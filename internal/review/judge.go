@@ -1,0 +1,136 @@
+package review
+
+import (
+	"slices"
+
+	"terraform-provider-pim/internal/policy"
+)
+
+// trial is one change on one policy, beside the changes of other resources.
+type trial struct {
+	Change
+	options Options
+	others  changes
+	// before is the policy as the run found it, and after what all the changes
+	// make of it. Neither depends on which resource goes first.
+	before, after policy.Rules
+	// changing holds the change's settings that differ from before, or from now.
+	changing policy.Rules
+}
+
+// judge gives the findings in which c has a part. live has no rules where the
+// policy cannot be read yet: then only what the changes show by themselves is judged.
+func (r *Reviewer) judge(c Change, live policy.Snapshot, others changes) []Finding {
+	c = c.asSent(live, others)
+	t := trial{Change: c, options: r.options, others: others, before: live.Found}
+	t.changing = c.Want.Unmet(live.Found).Merge(c.Want.Unmet(live.Rules))
+	if len(t.changing) == 0 {
+		return nil
+	}
+	t.after = others.intent().With(c.Intent).Over(live.Rules).WithLiveItems(live.Rules)
+
+	found := t.problems(policy.Refusals(c.Target, t.before, t.after), Refusal)
+	if c.Action != Restoring { // What is restored came from the service.
+		found = append(t.problems(policy.Malformed(t.before, c.Want), Refusal), found...)
+	}
+	if live.Rules != nil {
+		hazards := t.problems(policy.Hazards(c.Target, t.before, t.after), Warning)
+		found = slices.Concat(found, hazards, t.weakenings(), t.removedApprovers(), t.baselinesBrokenByRestoring())
+	}
+	if c.Action == Restoring {
+		for i := range found {
+			found[i].Detail += restoreNote
+		}
+	}
+	return found
+}
+
+// asSent leaves out of a change what it must not write.
+func (c Change) asSent(live policy.Snapshot, others changes) Change {
+	doubtful := c.doubtful(live)
+	return c.over(live.Rules).narrowed(func(k policy.Key) bool {
+		return !doubtful.States(k) && (c.Action != Restoring || !others.takeOver(k))
+	})
+}
+
+// doubtful returns the settings that someone else has changed since the
+// refresh, and that may be in ignore_changes.
+func (c Change) doubtful(live policy.Snapshot) policy.Rules {
+	return c.MayBeIgnored.WithLiveItems(live.Rules).Unmet(live.Rules).Unmet(live.Found).Filter(live.Rules.States)
+}
+
+// open returns the settings that another resource could still decide.
+func (t trial) open(keys []policy.Key) (open []policy.Key) {
+	for _, k := range keys {
+		restored := t.Action == Restoring && t.changing.States(k)
+		if restored || (!t.Covers(k) && !t.others.haveASay(k)) {
+			open = append(open, k)
+		}
+	}
+	return open
+}
+
+func (t trial) problems(problems []policy.Problem, severity Severity) (found []Finding) {
+	for _, p := range problems {
+		if own := slices.IndexFunc(p.Involves, t.changing.States); own >= 0 {
+			p.Key = p.Involves[own]
+			found = append(found, problemFinding(p, severity, t.open(p.Involves)))
+		}
+	}
+	return found
+}
+
+func (t trial) weakenings() (found []Finding) {
+	if t.options.Weakening == Ignore {
+		return nil
+	}
+	unknown := t.others.intent().With(t.Intent).Unknown
+	for _, l := range policy.Loosenings(t.before, t.after) {
+		waitsForApply := slices.ContainsFunc(l.HangsOn, func(k policy.Key) bool { return slices.Contains(unknown, k) })
+		if t.changing.States(l.Key) && !waitsForApply {
+			f := looseningFinding(l, t.Change, t.options.Weakening)
+			f.curedBy = t.open(append(l.HangsOn, l.Key))
+			found = append(found, f)
+		}
+	}
+	return found
+}
+
+func (t trial) removedApprovers() (found []Finding) {
+	for k := range t.changing.Keys() {
+		if removed := policy.ApproversRemoved(k, t.before, t.after); removed != "" {
+			found = append(found, removedApproversFinding(k, removed))
+		}
+	}
+	return found
+}
+
+func (t trial) baselinesBrokenByRestoring() (found []Finding) {
+	if t.Action != Restoring {
+		return nil
+	}
+	for _, b := range t.options.Baselines {
+		for _, broken := range b.Gate(t.Target.RoleID, t.changing) {
+			brokenBefore := b.Gate(t.Target.RoleID, t.before.Filter(func(k policy.Key) bool { return k == broken.Key }))
+			if len(brokenBefore) == 0 {
+				f := baselineFinding(b, broken)
+				f.curedBy = []policy.Key{broken.Key}
+				found = append(found, f)
+			}
+		}
+	}
+	return found
+}
+
+// baselinesBrokenByStating judges every setting that a resource states, changed or not.
+func (r *Reviewer) baselinesBrokenByStating(c Change, live policy.Rules) (found []Finding) {
+	if c.Unresolved || !c.states() {
+		return nil
+	}
+	for _, b := range r.options.Baselines {
+		for _, broken := range b.Gate(c.Target.RoleID, c.over(live).Counted()) {
+			found = append(found, baselineFinding(b, broken))
+		}
+	}
+	return found
+}
