@@ -67,6 +67,7 @@ func serve(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		}
 	}})
 	server.Configure(func(s *fixture.Switches) { *s = o.switches })
+	stage(server, o.switches)
 	listener, err := server.Listen(o.listen, o.tls)
 	if err != nil {
 		return err

@@ -22,9 +22,11 @@ var handSwitches = []handSwitch{
 	{"stale-for", "DURATION", "show old values for this long after a write", func(s *fixture.Switches) any { return &s.StaleFor }},
 	{"stale-reads", "N", "show old values to N reads after a write", func(s *fixture.Switches) any { return &s.StaleReads }},
 	{"broken-roles", "ID,...", "answer 500 for these roles' rules", func(s *fixture.Switches) any { return &s.BrokenRoles }},
+	{"new-role-policy-after", "DURATION", "start with a role, " + newRoleName + ", whose policy comes this late", func(s *fixture.Switches) any { return &s.NewRolePolicyAfter }},
 	{"permissions", "NAME,...", "grant only these Graph permissions", func(s *fixture.Switches) any { return &s.Permissions }},
 	{"no-licence", "", "have no Entra ID P2 licence", func(s *fixture.Switches) any { return &s.NoLicence }},
 	{"patch-204", "", "answer a rule's PATCH with no body", func(s *fixture.Switches) any { return &s.PatchAnswers204 }},
+	{"refuse-target-as-read", "", "take a rule's target only in the documented form", func(s *fixture.Switches) any { return &s.RefuseTargetAsRead }},
 	{"merge-rules", "", "keep what a PATCH omits", func(s *fixture.Switches) any { return &s.MergeRules }},
 	{"drop-first-group-write", "", "accept each group's first write and drop it", func(s *fixture.Switches) any { return &s.DropFirstGroupWrite }},
 	{"drop-escalation-approvers", "", "accept them and store none", func(s *fixture.Switches) any { return &s.DropEscalationApprovers }},
@@ -34,12 +36,24 @@ var handSwitches = []handSwitch{
 	{"old-policy-id-is-alias", "", "keep the ids from before onboarding working", func(s *fixture.Switches) any { return &s.OldPolicyIDIsAlias }},
 }
 
+const (
+	newRoleName = "New Operator"
+	newRoleID   = "c0570300-0000-4000-8000-00000000000e"
+)
+
+// stage makes what some switches act on, since no request can.
+func stage(server *fixture.Server, s fixture.Switches) {
+	if s.NewRolePolicyAfter > 0 {
+		server.AddCustomRole(newRoleName, newRoleID)
+	}
+}
+
 func (h handSwitch) form() string { return strings.TrimSuffix(h.name+"="+h.value, "=") }
 
 func describeSwitches() string {
 	var text strings.Builder
 	for _, h := range handSwitches {
-		fmt.Fprintf(&text, "\n  %-26s %s", h.form(), h.help)
+		fmt.Fprintf(&text, "\n  %-34s %s", h.form(), h.help)
 	}
 	return text.String()
 }
