@@ -34,17 +34,32 @@ var handSwitches = []handSwitch{
 	{"conflict-both-ways", "", "refuse a context while MFA is on", func(s *fixture.Switches) any { return &s.ConflictBothWays }},
 	{"policy-patch-cannot-swap", "", "refuse to trade MFA and a context in one PATCH", func(s *fixture.Switches) any { return &s.PolicyPatchCannotSwap }},
 	{"old-policy-id-is-alias", "", "keep the ids from before onboarding working", func(s *fixture.Switches) any { return &s.OldPolicyIDIsAlias }},
+
+	{"refuse-unknown-approvers", "", "refuse an approver who does not exist", func(s *fixture.Switches) any { return &s.RefuseUnknownApprovers }},
+	{"refuse-mistyped-approvers", "", "refuse a user given as a group, or a group as a user", func(s *fixture.Switches) any { return &s.RefuseMistypedApprovers }},
+	{"deleted-approver-blocks-writes", "", "refuse any write that leaves a deleted approver in place", func(s *fixture.Switches) any { return &s.DeletedApproverBlocksWrites }},
+	{"first-edit-adds-extension-rules", "", "add the two custom extension rules at a policy's first edit", func(s *fixture.Switches) any { return &s.FirstEditAddsExtensionRules }},
+	{"refuse-read-only-extension-properties", "", "refuse them instead of ignoring them", func(s *fixture.Switches) any { return &s.RefuseReadOnlyExtensionProperties }},
+	{"unlink-needs-empty-id", "", "keep an extension whose id is sent as null", func(s *fixture.Switches) any { return &s.UnlinkNeedsEmptyID }},
+	{"new-group-shown-after", "DURATION", "start with a group, " + newGroupID + ", that the directory shows this late", func(s *fixture.Switches) any { return &s.NewGroupShownAfter }},
+	{"pim-forgets-deleted-groups", "", "leave deleted groups out of PIM's lists", func(s *fixture.Switches) any { return &s.PIMForgetsDeletedGroups }},
+	{"no-pim-groups-listed", "", "list no group as using PIM", func(s *fixture.Switches) any { return &s.NoPIMGroupsListed }},
+	{"no-conditional-access-limit", "", "serve those policies more than once a second", func(s *fixture.Switches) any { return &s.NoConditionalAccessLimit }},
 }
 
 const (
 	newRoleName = "New Operator"
 	newRoleID   = "c0570300-0000-4000-8000-00000000000e"
+	newGroupID  = "6a0b0000-0000-4000-8000-00000000000f"
 )
 
 // stage makes what some switches act on, since no request can.
 func stage(server *fixture.Server, s fixture.Switches) {
 	if s.NewRolePolicyAfter > 0 {
 		server.AddCustomRole(newRoleName, newRoleID)
+	}
+	if s.NewGroupShownAfter > 0 {
+		server.AddGroup(newGroupID)
 	}
 }
 
@@ -53,7 +68,7 @@ func (h handSwitch) form() string { return strings.TrimSuffix(h.name+"="+h.value
 func describeSwitches() string {
 	var text strings.Builder
 	for _, h := range handSwitches {
-		fmt.Fprintf(&text, "\n  %-34s %s", h.form(), h.help)
+		fmt.Fprintf(&text, "\n  %-38s %s", h.form(), h.help)
 	}
 	return text.String()
 }

@@ -50,7 +50,7 @@ func fetch(t *testing.T, link, token string) (status int, body string) {
 }
 
 func TestSwitchesBringWhatTheyActOn(t *testing.T) {
-	env, stop := startServe(t, "--switch", "new-role-policy-after=1h")
+	env, stop := startServe(t, "--switch", "new-role-policy-after=1h", "--switch", "new-group-shown-after=1h")
 	defer stop()
 	graph := func(path string) string {
 		_, body := fetch(t, env["PIM_GRAPH_ENDPOINT"]+"/v1.0"+path, env["PIM_ACCESS_TOKEN"])
@@ -62,5 +62,9 @@ func TestSwitchesBringWhatTheyActOn(t *testing.T) {
 	}
 	if strings.Contains(policies, newRoleID) || !strings.Contains(policies, fixture.CustomRoleID) {
 		t.Error("only the new role should lack a policy")
+	}
+	policies = graph("/policies/roleManagementPolicyAssignments?$filter=" + url.QueryEscape("scopeId eq '"+newGroupID+"' and scopeType eq 'Group'"))
+	if !strings.Contains(policies, "owner") || strings.Contains(graph("/groups"), newGroupID) {
+		t.Error("PIM should know the new group, and the directory should not")
 	}
 }
