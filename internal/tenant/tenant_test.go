@@ -48,8 +48,12 @@ func enablement(e policy.Enablement) policy.Rules {
 	return policy.Rules{policy.ActivationEnablement: {Enablement: e}}
 }
 
+func refOf(target policy.Target) fixture.Ref {
+	return fixture.Ref{GroupID: target.GroupID, RoleID: target.RoleID}
+}
+
 func enabled(server *fixture.Server, target policy.Target) string {
-	return fmt.Sprint(server.Rule(fixture.Ref(target), enablementRule)["enabledRules"])
+	return fmt.Sprint(server.Rule(refOf(target), enablementRule)["enabledRules"])
 }
 
 func TestAWriteIsNotMergedOverAnOldRead(t *testing.T) {
@@ -59,7 +63,7 @@ func TestAWriteIsNotMergedOverAnOldRead(t *testing.T) {
 		if _, err := tn.Policy(t.Context(), global); err != nil {
 			t.Fatal(err)
 		}
-		server.Edit(fixture.Ref(global), enablementRule, "Portal Admin", func(rule fixture.Rule) { rule["enabledRules"] = []string{"MultiFactorAuthentication"} })
+		server.Edit(refOf(global), enablementRule, "Portal Admin", func(rule fixture.Rule) { rule["enabledRules"] = []string{"MultiFactorAuthentication"} })
 		time.Sleep(31 * time.Second)
 		_, err := tn.Apply(t.Context(), tenant.Write{Target: global, Decide: wanting(enablement(policy.Enablement{Ticket: new(true)}))})
 		if got := enabled(server, global); err != nil || got != "[MultiFactorAuthentication Ticketing]" {
@@ -74,7 +78,7 @@ func TestALaggingReplicaDoesNotUndoAConfirmedWrite(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		server, replica := fixture.New(fixture.Embedded(), fixture.Options{}), fixture.New(fixture.Embedded(), fixture.Options{})
 		members, owners := policy.Target{GroupID: fixture.GroupID, RoleID: policy.Member}, policy.Target{GroupID: fixture.GroupID, RoleID: policy.Owner}
-		replica.Edit(fixture.Ref(owners), enablementRule, "Portal Admin", func(rule fixture.Rule) { rule["enabledRules"] = []string{} })
+		replica.Edit(refOf(owners), enablementRule, "Portal Admin", func(rule fixture.Rule) { rule["enabledRules"] = []string{} })
 		lagging := false
 		client, _ := graph.NewClient(graph.V1, transport.Options{Endpoint: "https://graph.test", Credential: staticToken{}, Transport: transportFunc(func(r *http.Request) (*http.Response, error) {
 			if lagging && r.Method == http.MethodGet {
@@ -213,9 +217,9 @@ const newGroup = "dddddddd-0000-4000-8000-00000000000d"
 func upsetServer(random *rand.Rand) *fixture.Server {
 	coin := func() bool { return random.IntN(2) == 0 }
 	server := fixture.New(fixture.Embedded(), fixture.Options{})
-	for _, role := range policy.BuiltInRoles() { // A short list keeps the test quick.
-		if role.TemplateID != global.RoleID {
-			server.DeleteRole(role.TemplateID)
+	for _, ref := range server.Refs() { // A short list keeps the test quick.
+		if ref.GroupID == "" && ref.RoleID != global.RoleID {
+			server.DeleteRole(ref.RoleID)
 		}
 	}
 	server.Configure(func(s *fixture.Switches) {
