@@ -19,6 +19,8 @@ type serveOptions struct {
 	certFile, envFile string
 	tls, quiet        bool
 	switches          fixture.Switches
+	switchArguments   []string
+	azureRoles        int
 }
 
 func parseServe(args []string, stderr io.Writer) (serveOptions, error) {
@@ -30,11 +32,15 @@ func parseServe(args []string, stderr io.Writer) (serveOptions, error) {
 	flags.StringVar(&o.certFile, "cert-file", "", "with --tls, the `file` to write the certificate to (default: a temporary one)")
 	flags.StringVar(&o.envFile, "env-file", "", "also write the exports to this `file`, which exists only while the fixture listens")
 	flags.BoolVar(&o.quiet, "quiet", false, "do not log requests")
-	flags.DurationVar(&o.switches.Latency, "latency", 0, "delay each Graph request by this `duration`, such as 100ms")
+	flags.IntVar(&o.azureRoles, "azure-roles", 0, "add custom Azure roles until there are this `many`, such as 1000")
+	flags.DurationVar(&o.switches.Latency, "latency", 0, "delay each Graph or ARM request by this `duration`, such as 100ms")
 	flags.Func("rate-limit", "serve this many `requests` in any 10s and answer 429 to the rest; 20/1m sets the window too",
 		func(value string) error { return setRateLimit(&o.switches, value) })
 	flags.Func("switch", "turn on a `behaviour`; repeat the flag for more:"+describeSwitches(),
-		func(value string) error { return setSwitch(&o.switches, value) })
+		func(value string) error {
+			o.switchArguments = append(o.switchArguments, value)
+			return setSwitch(&o.switches, value)
+		})
 	switch err := parseFlags(flags, args, stderr); {
 	case err != nil:
 		return o, err
@@ -67,7 +73,8 @@ func serve(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		}
 	}})
 	server.Configure(func(s *fixture.Switches) { *s = o.switches })
-	stage(server, o.switches)
+	stage(server, o.switches, o.switchArguments)
+	server.FillAzureRoles(o.azureRoles)
 	listener, err := server.Listen(o.listen, o.tls)
 	if err != nil {
 		return err
@@ -97,7 +104,8 @@ func serve(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		}
 		defer os.Remove(o.envFile)
 	}
-	logger.Printf("Serving %d policies at %s. Ctrl-C stops it, and changes are not saved.", len(tenant.Refs()), listener.URL)
+	logger.Printf("Serving %d policies and %d Azure scopes at %s. Ctrl-C stops it, and changes are not saved.",
+		len(tenant.Refs()), len(tenant.Scopes()), listener.URL)
 	fmt.Fprint(stdout, lines)
 
 	<-ctx.Done()
@@ -111,8 +119,10 @@ func exports(url, certFile string) string {
 		fmt.Fprintf(&lines, "export %s='%s'\n", name, strings.ReplaceAll(value, "'", `'\''`))
 	}
 	export("PIM_GRAPH_ENDPOINT", url)
+	export("PIM_ARM_ENDPOINT", url)
 	if certFile == "" {
 		export("PIM_ACCESS_TOKEN", fixture.AccessToken)
+		export("PIM_ARM_ACCESS_TOKEN", fixture.ARMAccessToken)
 		return lines.String()
 	}
 	export("PIM_AUTHORITY_HOST", url)
@@ -121,8 +131,8 @@ func exports(url, certFile string) string {
 	export("ARM_CLIENT_SECRET", fixture.ClientSecret)
 	export("SSL_CERT_FILE", certFile)
 	// A ready token comes before every other method, so sign-in would never run.
-	lines.WriteString("unset PIM_ACCESS_TOKEN\n")
-	lines.WriteString("# To skip sign-in: export PIM_ACCESS_TOKEN='" + fixture.AccessToken + "'\n")
+	lines.WriteString("unset PIM_ACCESS_TOKEN PIM_ARM_ACCESS_TOKEN\n")
+	lines.WriteString("# To skip sign-in: export PIM_ACCESS_TOKEN='" + fixture.AccessToken + "' PIM_ARM_ACCESS_TOKEN='" + fixture.ARMAccessToken + "'\n")
 	lines.WriteString("# On macOS and Windows, Go ignores SSL_CERT_FILE: add that file to the system's trust store.\n")
 	return lines.String()
 }

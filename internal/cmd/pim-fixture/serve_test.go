@@ -112,8 +112,11 @@ func TestServeWithTLSSignsInAndLogsNoSecret(t *testing.T) {
 	if log := stop(); !strings.Contains(log, "200 POST") || strings.Contains(log, fixture.ClientSecret) {
 		t.Errorf("log:\n%s", log)
 	}
-	if _, exported := env["PIM_ACCESS_TOKEN"]; exported {
+	if env["PIM_ACCESS_TOKEN"]+env["PIM_ARM_ACCESS_TOKEN"] != "" {
 		t.Error("a ready token was exported, which bypasses sign-in")
+	}
+	if env["PIM_ARM_ENDPOINT"] != env["PIM_GRAPH_ENDPOINT"] {
+		t.Errorf("ARM is at %q", env["PIM_ARM_ENDPOINT"])
 	}
 	if _, err := os.Stat(env["SSL_CERT_FILE"]); err == nil {
 		t.Error("the temporary certificate was left behind")
@@ -158,6 +161,7 @@ func TestBadCommandLinesSayWhatIsWrong(t *testing.T) {
 		"serve --latency -1s":              "cannot be negative",
 		"serve --rate-limit fast":          "20/10s",
 		"serve --switch nope":              `no switch "nope"`,
+		"serve --switch new-scope=500":     "write it as new-scope=404|403",
 		"serve --switch page-size":         "write it as page-size=N",
 		"serve --switch merge-rules=false": "write it as merge-rules",
 	} {

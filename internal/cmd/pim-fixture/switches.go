@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"path"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,7 +15,7 @@ import (
 // handSwitch is a behaviour that can be seen with no test to steer the server.
 type handSwitch struct {
 	name, value, help string
-	// field returns a pointer to what the switch sets.
+	// field returns a pointer to what the switch sets, or a choice.
 	field func(*fixture.Switches) any
 }
 
@@ -45,30 +47,69 @@ var handSwitches = []handSwitch{
 	{"pim-forgets-deleted-groups", "", "leave deleted groups out of PIM's lists", func(s *fixture.Switches) any { return &s.PIMForgetsDeletedGroups }},
 	{"no-pim-groups-listed", "", "list no group as using PIM", func(s *fixture.Switches) any { return &s.NoPIMGroupsListed }},
 	{"no-conditional-access-limit", "", "serve those policies more than once a second", func(s *fixture.Switches) any { return &s.NoConditionalAccessLimit }},
+
+	{"refuse-partial-list-when-untouched", "", "ARM: refuse some of the rules for a policy never changed", func(s *fixture.Switches) any { return &s.RefusePartialListWhenUntouched }},
+	{"ignore-partial-list", "", "ARM: accept some of the rules and store none", func(s *fixture.Switches) any { return &s.IgnorePartialList }},
+	{"accept-full-list-with-mfa-and-context", "", "ARM: accept all the rules though both are on", func(s *fixture.Switches) any { return &s.AcceptFullListWithMFAAndContext }},
+	{"delete-405", "", "ARM: refuse DELETE with 405", func(s *fixture.Switches) any { return &s.DeleteAnswers405 }},
+	{"policy-name-changes", "", "ARM: rename a policy at each update", func(s *fixture.Switches) any { return &s.PolicyNameChanges }},
+	{"first-write-renames-policy", "", "ARM: rename it at the first only", func(s *fixture.Switches) any { return &s.FirstWriteRenamesPolicy }},
+	{"unrelated-policy-names", "", "ARM: do not name a policy after its role", func(s *fixture.Switches) any { return &s.UnrelatedPolicyNames }},
+	{"unknown-policy-name-400", "", "ARM: answer 400 for an unknown name", func(s *fixture.Switches) any { return &s.UnknownPolicyNameIs400 }},
+	{"old-azure-ids", "", "ARM: start ids with /providers/Microsoft.Subscription", func(s *fixture.Switches) any { return &s.OldAzureIDs }},
+	{"no-effective-rules", "", "ARM: leave the rules out of assignments", func(s *fixture.Switches) any { return &s.NoEffectiveRules }},
+	{"assignments-filter", "honoured|ignored|refused", "ARM: treat their $filter so", func(s *fixture.Switches) any { return choice(&s.AssignmentsFilter) }},
+	{"empty-values", "absent|null|empty", "ARM: show what is not set so", func(s *fixture.Switches) any { return choice(&s.EmptyValues) }},
+	{"preview-properties", "", "ARM: add exceptionMembers and the PIMOnlyMode rule", func(s *fixture.Switches) any { return &s.PreviewProperties }},
+	{"stable-version-hides-preview", "", "ARM: show those on preview versions only", func(s *fixture.Switches) any { return &s.StableVersionHidesPreview }},
+	{"enforce-arm-buckets", "", "ARM: answer 429 beyond its documented bursts", func(s *fixture.Switches) any { return &s.EnforceARMBuckets }},
+	{"new-scope", "404|403", "ARM: what a new scope answers", func(s *fixture.Switches) any { return choice(&s.NewScope) }},
+	{"new-scope-for", "DURATION", "ARM: start with a resource group, " + path.Base(newScope) + ", that is new for this long", func(s *fixture.Switches) any { return &s.NewScopeFor }},
+	{"new-scope-requests", "N", "ARM: the same, for N requests", func(s *fixture.Switches) any { return &s.NewScopeRequests }},
+	{"deleted-scope", "404|400|403|lingers", "ARM: start with a deleted resource group, " + path.Base(deletedScope) + ", that answers so", func(s *fixture.Switches) any { return choice(&s.DeletedScope) }},
+	{"azure-access", "owner|contributor|reader|none", "ARM: the caller's role", func(s *fixture.Switches) any { return choice(&s.AzureAccess) }},
+	{"deny-scope-read", "", "ARM: answer 403 to a read of the scope itself", func(s *fixture.Switches) any { return &s.DenyScopeRead }},
+	{"deny-role-definitions-read", "", "ARM: answer 403 to a read of role definitions", func(s *fixture.Switches) any { return &s.DenyRoleDefinitionsRead }},
+	{"deny-approval-write", "", "ARM: answer 403 to a write of the approval rule", func(s *fixture.Switches) any { return &s.DenyApprovalWrite }},
+	{"insufficient-permissions", "", "ARM: have PIM refuse even an owner", func(s *fixture.Switches) any { return &s.InsufficientPermissions }},
+	{"tenant-not-onboarded", "", "ARM: have no licence, under that code", func(s *fixture.Switches) any { return &s.TenantNotOnboarded }},
 }
 
 const (
-	newRoleName = "New Operator"
-	newRoleID   = "c0570300-0000-4000-8000-00000000000e"
-	newGroupID  = "6a0b0000-0000-4000-8000-00000000000f"
+	newRoleName  = "New Operator"
+	newRoleID    = "c0570300-0000-4000-8000-00000000000e"
+	newGroupID   = "6a0b0000-0000-4000-8000-00000000000f"
+	newScope     = fixture.SubscriptionScope + "/resourceGroups/New"
+	deletedScope = fixture.SubscriptionScope + "/resourceGroups/Deleted"
 )
 
-// stage makes what some switches act on, since no request can.
-func stage(server *fixture.Server, s fixture.Switches) {
+// stage makes what some switches act on, since no request can. It takes the
+// flags' arguments too, as a switch can be given its default value.
+func stage(server *fixture.Server, s fixture.Switches, arguments []string) {
 	if s.NewRolePolicyAfter > 0 {
 		server.AddCustomRole(newRoleName, newRoleID)
 	}
 	if s.NewGroupShownAfter > 0 {
 		server.AddGroup(newGroupID)
 	}
+	if s.NewScopeFor > 0 || s.NewScopeRequests > 0 {
+		server.AddScope(newScope)
+	}
+	if slices.ContainsFunc(arguments, func(argument string) bool { return strings.HasPrefix(argument, "deleted-scope=") }) {
+		server.AddScope(deletedScope)
+		server.DeleteScope(deletedScope)
+	}
 }
+
+// choice sets a mode from the place of its name in the switch's value.
+func choice[Mode ~int](field *Mode) func(int) { return func(i int) { *field = Mode(i) } }
 
 func (h handSwitch) form() string { return strings.TrimSuffix(h.name+"="+h.value, "=") }
 
 func describeSwitches() string {
 	var text strings.Builder
 	for _, h := range handSwitches {
-		fmt.Fprintf(&text, "\n  %-38s %s", h.form(), h.help)
+		fmt.Fprintf(&text, "\n  %-43s %s", h.form(), h.help)
 	}
 	return text.String()
 }
@@ -80,12 +121,24 @@ func setSwitch(s *fixture.Switches, argument string) error {
 		if h.name != name {
 			continue
 		}
-		if hasValue != (h.value != "") || !setField(h.field(s), value) {
+		if hasValue != (h.value != "") || !h.set(s, value) {
 			return fmt.Errorf("write it as %s", h.form())
 		}
 		return nil
 	}
 	return fmt.Errorf("there is no switch %q", name)
+}
+
+func (h handSwitch) set(s *fixture.Switches, value string) (valid bool) {
+	choose, isChoice := h.field(s).(func(int))
+	if !isChoice {
+		return setField(h.field(s), value)
+	}
+	i := slices.Index(strings.Split(h.value, "|"), value)
+	if i >= 0 {
+		choose(i)
+	}
+	return i >= 0
 }
 
 func setField(field any, value string) (valid bool) {
