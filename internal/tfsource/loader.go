@@ -65,6 +65,9 @@ func (l *loader) loadCalls() []*call {
 	root := &call{module: l.module(l.root)}
 	l.parse(root.module, everyFile)
 	l.descend(root)
+	for _, m := range l.modules {
+		m.files = nil // what is still unparsed need not stay in memory
+	}
 	return l.calls
 }
 

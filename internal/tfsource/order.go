@@ -26,8 +26,13 @@ func newOrder(typePrefix string) *order {
 }
 
 func (o *order) mayFollow(c *call, b *block) bool {
+	// The surroundings go first and alone, so that they are searched once for all.
+	return o.settle(node{call: c}) || o.settle(node{c, b})
+}
+
+func (o *order) settle(start node) bool {
 	o.visited = map[node]bool{}
-	if o.search(node{c, b}) {
+	if o.search(start) {
 		return true
 	}
 	// A "no" met inside a cycle is sure only once the whole search has found nothing.
