@@ -6,15 +6,9 @@ import (
 	"fmt"
 	"net/http"
 	"os"
-	"time"
 
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
-	azcloud "github.com/Azure/azure-sdk-for-go/sdk/azcore/cloud"
-	"github.com/Azure/azure-sdk-for-go/sdk/azcore/policy"
 )
-
-// requestTimeout bounds one attempt, so that a connection that hangs is retried.
-const requestTimeout = 30 * time.Second
 
 // Options replaces what Connect takes from its surroundings. The zero value is the real thing.
 type Options struct {
@@ -58,8 +52,10 @@ func Connect(s Settings, o Options) (Connection, error) {
 	if getenv == nil {
 		getenv = os.Getenv
 	}
-	env := environment(getenv)
+	return connect(s, getenv, o.transports())
+}
 
+func connect(s Settings, env environment, via transports) (Connection, error) {
 	s, err := s.withEnvironment(env)
 	if err != nil {
 		return Connection{}, err
@@ -69,7 +65,10 @@ func Connect(s Settings, o Options) (Connection, error) {
 		return Connection{}, err
 	}
 
-	b := builder{Settings: s, env: env, client: clientOptions(hosts.login, o.Transport), secrets: &redactor{}}
+	b := builder{
+		Settings: s, env: env, secrets: &redactor{},
+		client: clientOptions(hosts.login, via.proxied), directClient: clientOptions(hosts.login, via.direct),
+	}
 	m, err := b.firstMethod()
 	if err != nil {
 		return Connection{}, err
@@ -85,16 +84,4 @@ func Connect(s Settings, o Options) (Connection, error) {
 		PassedOver:    b.passedOver(),
 		TenantID:      watched.tenantID,
 	}, nil
-}
-
-func clientOptions(login string, transport http.RoundTripper) azcore.ClientOptions {
-	return azcore.ClientOptions{
-		Cloud: azcloud.Configuration{ActiveDirectoryAuthorityHost: login},
-		Retry: policy.RetryOptions{TryTimeout: requestTimeout},
-		Transport: &http.Client{
-			Transport: transport,
-			// A redirect would carry a secret, in the body or a header, to an address that nobody configured.
-			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-		},
-	}
 }

@@ -79,6 +79,9 @@ func (c *credential) GetToken(ctx context.Context, options policy.TokenRequestOp
 	if limited.Err() != nil {
 		cause, cure = fmt.Sprintf("there was no answer within %s", signInTimeout), networkCure+" "+cmp.Or(cure, c.method.cure)
 	}
+	if c.method.name == managedIdentityName && strings.HasPrefix(cure, networkCure) {
+		cure = "" // No proxy applies, so the method's own cure is the right one.
+	}
 	return azcore.AccessToken{}, &TokenError{Method: c.method.name, Cause: c.tidy(cause), Cure: cmp.Or(cure, c.method.cure)}
 }
 

@@ -114,3 +114,21 @@ func TestCancellationIsRecognizable(t *testing.T) {
 		t.Errorf("got %v, want context.Canceled", err)
 	}
 }
+
+func TestSilentManagedIdentityBlamesNoProxy(t *testing.T) {
+	identityEndpoint(t, &network{})
+	synctest.Test(t, func(t *testing.T) {
+		options := new(network).options(nil)
+		options.Transport = brokenNetwork(func(r *http.Request) error {
+			<-r.Context().Done()
+			return r.Context().Err()
+		})
+		c, err := auth.Connect(auth.Settings{UseMSI: new(true)}, options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if text := wantTokenError(t, c, "no answer within 2m", "runs in Azure"); strings.Contains(text, "PROXY") {
+			t.Errorf("a proxy is blamed in: %s", text)
+		}
+	})
+}

@@ -20,6 +20,8 @@ const disableInstanceDiscovery = true
 // clockSkew is how long after its stated expiry a ready token is still left for Graph to judge.
 const clockSkew = 5 * time.Minute
 
+const managedIdentityName = "managed identity"
+
 var tenantPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9.-]*$`)
 
 // method is one way to sign in, ready to use.
@@ -32,9 +34,10 @@ type method struct {
 // builder holds what the methods are made from.
 type builder struct {
 	Settings
-	env     environment
-	client  azcore.ClientOptions
-	secrets *redactor
+	env          environment
+	client       azcore.ClientOptions
+	directClient azcore.ClientOptions // uses no proxy
+	secrets      *redactor
 }
 
 // firstMethod commits to a method at the first sign of it, so
@@ -220,7 +223,7 @@ func (b builder) managedIdentity() (method, error) {
 	if err != nil {
 		return method{}, err
 	}
-	options := azidentity.ManagedIdentityCredentialOptions{ClientOptions: b.client}
+	options := azidentity.ManagedIdentityCredentialOptions{ClientOptions: b.directClient}
 	if id.client != "" {
 		options.ID = azidentity.ClientID(id.client)
 	}
@@ -231,6 +234,6 @@ func (b builder) managedIdentity() (method, error) {
 	if err != nil {
 		return method{}, b.refused("use_msi", err)
 	}
-	return method{"managed identity", cred.GetToken,
+	return method{managedIdentityName, cred.GetToken,
 		"Check that this machine runs in Azure and has the identity. client_id selects a user-assigned identity; leave it unset for the system-assigned one."}, nil
 }
