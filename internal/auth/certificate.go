@@ -43,7 +43,8 @@ func (b builder) certificate() (method, error) {
 	if err != nil {
 		return method{}, b.refused("client_certificate", err)
 	}
-	return method{name, cred.GetToken, "Check tenant_id, client_id and environment, and that the app registration holds this certificate."}, nil
+	return method{name, cred.GetToken,
+		"Check " + namedList("and", "tenant_id", "client_id", "environment") + ", and that the app registration holds this certificate."}, nil
 }
 
 func (b builder) keyPair() (keyPair, error) {

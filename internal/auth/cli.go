@@ -38,10 +38,10 @@ func (b builder) cli() (method, error) {
 		return method{}, b.refused("use_cli", err)
 	}
 
-	cure := fmt.Sprintf("Install the Azure CLI and run az login for this tenant and cloud, or sign in as an application with %s.", applicationCredentials)
+	cure := fmt.Sprintf("Install the Azure CLI and run az login for this tenant and cloud, or sign in as an application with %s.", applicationCredentials())
 	if id.client != "" {
 		cure = fmt.Sprintf("%s is set without a credential, so the Azure CLI must be signed in as that application. Set %s; or set %s to true to accept whoever is signed in to the CLI.",
-			named("client_id"), applicationCredentials, named("use_cli"))
+			named("client_id"), applicationCredentials(), named("use_cli"))
 	}
 	return method{"Azure CLI", login.getToken, cure}, nil
 }
@@ -51,14 +51,14 @@ func (c cliLogin) getToken(ctx context.Context, options policy.TokenRequestOptio
 	if err != nil && strings.Contains(err.Error(), tenantRefusal) {
 		token, err = c.withoutTenant.GetToken(ctx, options)
 		if err == nil && !strings.EqualFold(readClaims(token.Token).Tenant, c.want.tenant) {
-			err = errors.New("the CLI is signed in to a tenant whose id is not tenant_id")
+			err = errors.New("the CLI is signed in to a tenant whose id is not " + named("tenant_id"))
 		}
 	}
 	if err != nil {
 		return azcore.AccessToken{}, err
 	}
 	if c.want.client != "" && !readClaims(token.Token).issuedTo(c.want.client) {
-		return azcore.AccessToken{}, errors.New("the CLI is not signed in as the application in client_id")
+		return azcore.AccessToken{}, errors.New("the CLI is not signed in as the application in " + named("client_id"))
 	}
 	return token, nil
 }

@@ -59,7 +59,7 @@ func graphEndpoint(raw string, readyToken bool) (string, error) {
 		return "", err
 	}
 	if last := strings.ToLower(path.Base(u.Path)); last == "v1.0" || last == "beta" {
-		return "", settingError(argument, "%s ends with the API version. Remove /%s, and choose the version with api_version.", named(argument), last)
+		return "", settingError(argument, "%s ends with the API version. Remove /%s, and choose the version with api_version (PIM_API_VERSION).", named(argument), last)
 	}
 	if u.Scheme == "http" {
 		if !isLoopback(u) {
@@ -82,7 +82,7 @@ func authorityHost(raw string) (string, error) {
 		return "", settingError(argument, "%s uses plain HTTP, which would expose the credential. Use HTTPS.", named(argument))
 	}
 	if u.Path != "" {
-		return "", settingError(argument, "%s has a path. Give the host alone, and put the tenant in tenant_id.", named(argument))
+		return "", settingError(argument, "%s has a path. Give the host alone, and put the tenant in %s.", named(argument), named("tenant_id"))
 	}
 	return u.String(), nil
 }

@@ -151,21 +151,21 @@ func cureFor(cause string) string {
 	}
 	switch match[1] {
 	case "7000215":
-		return "Set client_secret to the secret's value, not its id. A new secret can take a few minutes to work."
+		return "Set " + named("client_secret") + " to the secret's value, not its id. A new secret can take a few minutes to work."
 	case "7000222":
-		return "The secret has expired. Add a new one to the app registration, and update client_secret."
+		return "The secret has expired. Add a new one to the app registration, and update " + named("client_secret") + "."
 	case "700027":
 		return "Upload this certificate to the app registration, or renew it if it has expired."
 	case "700016":
-		return "Set client_id to the application (client) id, not the object id, and check that tenant_id is the application's tenant."
+		return "Set " + named("client_id") + " to the application (client) id, not the object id, and check that " + named("tenant_id") + " is the application's tenant."
 	case "90002", "900023":
-		return "Check tenant_id, and that environment names the tenant's cloud."
+		return "Check " + named("tenant_id") + ", and that " + named("environment") + " names the tenant's cloud."
 	case "900382", "500011":
-		return "Set environment to the tenant's cloud, and check graph_endpoint if it is set."
+		return "Set " + named("environment") + " to the tenant's cloud, and check " + named("graph_endpoint") + " if it is set."
 	case "70021", "70025", "700211", "700213":
-		return "Add a federated credential to the application with exactly this job's issuer and subject. Letter case counts."
+		return "Add a federated credential to the application with exactly this job's issuer and subject. Letter case counts, as does any @ID in a subject from GitHub."
 	case "700212":
-		return "Make the federated credential's audience match the token's. In GitHub Actions, an audience parameter in oidc_request_url chooses it."
+		return "Make the federated credential's audience match the token's. In GitHub Actions, an audience parameter in " + named("oidc_request_url") + " chooses it."
 	case "700024":
 		return "The OIDC token has expired. Use a source that can be renewed: GitHub Actions, Azure Pipelines, or a file that is rotated."
 	}

@@ -21,6 +21,9 @@ func TestRefusalsHaveACure(t *testing.T) {
 		"AADSTS7000222: old secret.":                  "has expired",
 		"AADSTS700016: no such application.":          "not the object id",
 		"AADSTS700213: no such subject.":              "federated credential",
+		"AADSTS90002: no such tenant.":                "names the tenant's cloud",
+		"AADSTS500011: no such resource.":             "PIM_GRAPH_ENDPOINT",
+		"AADSTS700212: another audience.":             "audience parameter",
 		"AADSTS1: something new.":                     "against the app registration",
 	} {
 		n := &network{token: func(w http.ResponseWriter, _ *http.Request) {

@@ -10,6 +10,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -148,6 +149,7 @@ func wantTokenError(t *testing.T, c auth.Connection, phrases ...string) string {
 		t.Fatalf("got %v, want a TokenError", err)
 	}
 	wantPhrases(t, err.Error(), append(phrases, "sign-in by "+c.Method+" failed")...)
+	wantVariablesNamed(t, err.Error())
 	return err.Error()
 }
 
@@ -160,7 +162,22 @@ func wantSettingError(t *testing.T, s auth.Settings, env vars, argument string, 
 	}
 	wantEqual(t, "argument", e.Argument, argument)
 	wantPhrases(t, e.Problem, phrases...)
+	wantVariablesNamed(t, e.Problem)
 	wantNoSecret(t, e.Error())
+}
+
+var argumentName = regexp.MustCompile(`\b(environment|(tenant|client|oidc|ado|use|access|graph|authority|api)_[a-z_]+)\b`)
+
+// wantVariablesNamed checks that a message gives the variable of each argument that it mentions.
+func wantVariablesNamed(t *testing.T, text string) {
+	t.Helper()
+	// What a stand-in echoes is not the provider's wording.
+	if strings.Contains(text, "grant_type") {
+		return
+	}
+	for _, argument := range argumentName.FindAllString(text, -1) {
+		wantPhrases(t, text, "_"+strings.ToUpper(argument))
+	}
 }
 
 func wantPhrases(t *testing.T, text string, phrases ...string) {

@@ -40,71 +40,6 @@ type builder struct {
 	secrets      *redactor
 }
 
-// firstMethod commits to a method at the first sign of it, so
-// that a missing piece is an error and not a different identity.
-func (b builder) firstMethod() (method, error) {
-	switch {
-	case b.AccessToken != "":
-		return b.accessToken()
-	case b.ClientCertificate != "" || b.ClientCertificatePath != "":
-		return b.certificate()
-	case b.ClientSecret != "" || b.ClientSecretFilePath != "":
-		return b.secret()
-	// Kubernetes is a source of OIDC tokens too, and many pods set both flags.
-	case isTrue(b.UseOIDC) && (b.oidcArgument() != "" || !isTrue(b.UseAKSWorkloadIdentity)):
-		return b.oidc()
-	case isTrue(b.UseAKSWorkloadIdentity):
-		return b.workloadIdentity()
-	case isTrue(b.UseMSI):
-		return b.managedIdentity()
-	case isTrue(b.UseCLI):
-		return b.cli()
-	}
-
-	// Nothing was asked for, so a piece of a method means that the rest went missing.
-	if trim(b.ClientCertificatePassword) != "" {
-		return method{}, settingError("client_certificate", "%s is set, but there is no certificate. Set %s or %s, or remove the password.",
-			named("client_certificate_password"), named("client_certificate"), named("client_certificate_path"))
-	}
-	if argument := b.oidcArgument(); argument != "" && b.UseOIDC == nil {
-		return method{}, settingError("use_oidc", "%s is set, but %s is not. Set use_oidc to true to sign in with OIDC, or to false to ignore the OIDC settings.",
-			named(argument), named("use_oidc"))
-	}
-	if b.UseCLI != nil {
-		return method{}, settingError("use_cli", "%s is false, and no other way to sign in is configured. Set %s, or allow the Azure CLI.",
-			named("use_cli"), applicationCredentials)
-	}
-	return b.cli()
-}
-
-// passedOver names the first sign that another method was meant, where a ready token is set.
-// It does not ask firstMethod, which would read files and build a credential that nobody uses.
-func (b builder) passedOver() string {
-	if b.AccessToken == "" {
-		return ""
-	}
-	for _, other := range []struct {
-		argument string
-		set      bool
-	}{
-		{"client_certificate", b.ClientCertificate != ""},
-		{"client_certificate_path", b.ClientCertificatePath != ""},
-		{"client_secret", b.ClientSecret != ""},
-		{"client_secret_file_path", b.ClientSecretFilePath != ""},
-		{"use_oidc", isTrue(b.UseOIDC)},
-		{"use_aks_workload_identity", isTrue(b.UseAKSWorkloadIdentity)},
-		{"use_msi", isTrue(b.UseMSI)},
-		{"use_cli", isTrue(b.UseCLI)},
-	} {
-		if other.set {
-			return named(other.argument)
-		}
-	}
-	return ""
-}
-
-const applicationCredentials = "client_certificate, client_secret, use_oidc, use_aks_workload_identity or use_msi"
-
 // identity says who signs in. Either id may be empty.
 type identity struct {
 	tenant, client string
@@ -141,7 +76,8 @@ func (b builder) fromPod(argument, value, variable string) (string, error) {
 		return value, nil
 	}
 	if value != "" && !strings.EqualFold(value, injected) {
-		return "", settingError(argument, "%s differs from %s, which use_aks_workload_identity reads. Remove one of them, or make them agree.", named(argument), variable)
+		return "", settingError(argument, "%s differs from %s, which %s reads. Remove one of them, or make them agree.",
+			named(argument), variable, named("use_aks_workload_identity"))
 	}
 	return injected, nil
 }
@@ -215,7 +151,8 @@ func (b builder) secret() (method, error) {
 	if err != nil {
 		return method{}, b.refused("client_secret", err)
 	}
-	return method{name, cred.GetToken, "Check tenant_id, client_id, client_secret and environment against the app registration."}, nil
+	return method{name, cred.GetToken,
+		"Check " + namedList("and", "tenant_id", "client_id", "client_secret", "environment") + " against the app registration."}, nil
 }
 
 func (b builder) managedIdentity() (method, error) {
@@ -235,5 +172,5 @@ func (b builder) managedIdentity() (method, error) {
 		return method{}, b.refused("use_msi", err)
 	}
 	return method{managedIdentityName, cred.GetToken,
-		"Check that this machine runs in Azure and has the identity. client_id selects a user-assigned identity; leave it unset for the system-assigned one."}, nil
+		"Check that this machine runs in Azure and has the identity. " + named("client_id") + " selects a user-assigned identity; leave it unset for the system-assigned one."}, nil
 }

@@ -3,6 +3,7 @@ package auth_test
 import (
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"testing"
 	"time"
 
@@ -118,6 +119,19 @@ func TestLeftoversThatAreNotErrors(t *testing.T) {
 			wantEqual(t, "method", new(network).connect(t, auth.Settings{}, tc.env).Method, tc.method)
 		})
 	}
+}
+
+func TestPassedOver(t *testing.T) {
+	for _, argument := range []string{
+		"client_certificate", "client_certificate_path", "client_secret", "client_secret_file_path",
+		"use_oidc", "use_aks_workload_identity", "use_msi", "use_cli",
+	} {
+		variable := "ARM_" + strings.ToUpper(argument)
+		c := new(network).connect(t, auth.Settings{AccessToken: "t"}, vars{variable: "true"})
+		wantEqual(t, "passed over", c.PassedOver, argument+" ("+variable+")")
+	}
+	wantEqual(t, "with a token alone", new(network).connect(t, auth.Settings{AccessToken: "t"}, app(nil)).PassedOver, "")
+	wantEqual(t, "with no token", new(network).connect(t, auth.Settings{ClientSecret: secret}, app(nil)).PassedOver, "")
 }
 
 func TestAccessToken(t *testing.T) {

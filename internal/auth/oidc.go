@@ -7,8 +7,6 @@ import (
 	"github.com/Azure/azure-sdk-for-go/sdk/azidentity"
 )
 
-const federationCure = "Check tenant_id, client_id and environment, and that the application has a federated credential for this issuer, subject and audience."
-
 // assertionSource yields an OIDC token. It is called at every renewal,
 // because an assertion lasts minutes and an apply can last hours.
 type assertionSource func(context.Context) (string, error)
@@ -28,6 +26,16 @@ func (s Settings) oidcArgument() string {
 		return "oidc_request_token"
 	}
 	return ""
+}
+
+// federation serves both use_oidc and use_aks_workload_identity. As in azuread,
+// a source that the user named wins over the one that Kubernetes gives the pod.
+func (b builder) federation() (method, error) {
+	sourceNamed := b.oidcArgument() != "" && !isFalse(b.UseOIDC)
+	if isTrue(b.UseAKSWorkloadIdentity) && !sourceNamed {
+		return b.workloadIdentity()
+	}
+	return b.oidc()
 }
 
 func (b builder) oidc() (method, error) {
@@ -89,7 +97,9 @@ func (b builder) federated(name string, next assertionSource) (method, error) {
 	if err != nil {
 		return method{}, b.refused("use_oidc", err)
 	}
-	return method{name, cred.GetToken, federationCure}, nil
+	cure := "Check " + namedList("and", "tenant_id", "client_id", "environment") +
+		", and that the application has a federated credential for this issuer, subject and audience."
+	return method{name, cred.GetToken, cure}, nil
 }
 
 // noOIDCSource explains use_oidc with nothing to get a token from.

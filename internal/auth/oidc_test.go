@@ -49,6 +49,32 @@ func TestWorkloadIdentityDisagrees(t *testing.T) {
 	}
 }
 
+func TestANamedSourceWinsOverThePods(t *testing.T) {
+	file := tempFile(t, "named")
+	for name, tc := range map[string]struct {
+		settings auth.Settings
+		want     string
+	}{
+		"file":               {auth.Settings{OIDCTokenFilePath: file}, "named"},
+		"value":              {auth.Settings{OIDCToken: "named"}, "named"},
+		"request URL":        {auth.Settings{OIDCRequestURL: "https://own.test/oidc", OIDCRequestToken: "own"}, "issued"},
+		"service connection": {auth.Settings{ADOPipelineServiceConnectionID: "id"}, "issued"},
+		"none":               {auth.Settings{}, "pod"},
+		"none, use_oidc":     {auth.Settings{UseOIDC: new(true)}, "pod"},
+		"OIDC switched off":  {auth.Settings{OIDCTokenFilePath: file, UseOIDC: new(false)}, "pod"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			n := &network{issuer: func(w http.ResponseWriter, _ *http.Request) { reply(w, http.StatusOK, vars{"value": "issued"}) }}
+			c := n.connect(t, tc.settings, vars{
+				"ARM_USE_AKS_WORKLOAD_IDENTITY": "true", "AZURE_FEDERATED_TOKEN_FILE": tempFile(t, "pod"),
+				"AZURE_TENANT_ID": tenantID, "AZURE_CLIENT_ID": clientID,
+				"SYSTEM_OIDCREQUESTURI": "https://pipelines.test/oidc", "SYSTEM_ACCESSTOKEN": "request",
+			})
+			wantAssertion(t, n, c, tc.want)
+		})
+	}
+}
+
 func gitHub() vars {
 	return app(vars{"ARM_USE_OIDC": "true", "ACTIONS_ID_TOKEN_REQUEST_URL": "https://actions.test/oidc?api-version=2.0", "ACTIONS_ID_TOKEN_REQUEST_TOKEN": "github-s3cr3t"})
 }

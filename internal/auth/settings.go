@@ -63,6 +63,16 @@ func named(argument string) string {
 	return fmt.Sprintf("%s (%s)", argument, variableOf(argument))
 }
 
+// namedList names two or more settings, with the conjunction before the last.
+func namedList(conjunction string, arguments ...string) string {
+	names := make([]string, len(arguments))
+	for i, argument := range arguments {
+		names[i] = named(argument)
+	}
+	last := len(names) - 1
+	return strings.Join(names[:last], ", ") + " " + conjunction + " " + names[last]
+}
+
 // withEnvironment trims every value and fills in those that are unset. The variables that a
 // CI system sets by itself are left to the methods, since they do not show what the user wants.
 func (s Settings) withEnvironment(env environment) (Settings, error) {
@@ -126,4 +136,5 @@ func (e environment) flag(argument string) (*bool, error) {
 	return nil, settingError(argument, "%s is neither true nor false. Set it to one of them, or unset it.", variable)
 }
 
-func isTrue(b *bool) bool { return b != nil && *b }
+func isTrue(b *bool) bool  { return b != nil && *b }
+func isFalse(b *bool) bool { return b != nil && !*b }
