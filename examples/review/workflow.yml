@@ -21,12 +21,12 @@ jobs:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
-      - uses: hashicorp/setup-terraform@v3
+      - uses: hashicorp/setup-terraform@v4
         with:
           terraform_version: 1.11.4
           # The wrapper would copy Terraform's output into the step's outputs.
           terraform_wrapper: false
-      - uses: open-policy-agent/setup-opa@v2
+      - uses: open-policy-agent/setup-opa@v2.4.0
         with:
           version: 1.22.4
       # The provider comes from the archives committed in terraform.d/plugins,
