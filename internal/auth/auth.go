@@ -1,13 +1,13 @@
-// Package auth turns settings into one azidentity credential and a Graph endpoint.
+// Package auth turns settings into an endpoint and a credential for Microsoft Graph, and for Azure Resource Manager.
 package auth
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
 	"os"
-
-	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
+	"sync"
 )
 
 // Options replaces what Connect takes from its surroundings. The zero value is the real thing.
@@ -18,15 +18,13 @@ type Options struct {
 	Transport http.RoundTripper
 }
 
-// Connection is what a Graph client needs.
+// Connection holds both services, of which at least one is available.
 type Connection struct {
-	Credential    azcore.TokenCredential // fails with a *TokenError
-	GraphEndpoint string                 // no trailing slash, no version
-	Scope         string
-	Method        string // for logs, such as "client secret"
-	// Local is set where the endpoint is on this machine, as a fixture's is.
-	Local bool
-	// PassedOver names a setting of another method that a ready token has won over, or is "".
+	Graph, ARM Service
+	// Method is for logs, such as "client secret". It is Graph's, or ARM's if Graph is unavailable.
+	Method string
+	// PassedOver names a setting of another method that a ready token has won over
+	// for its own service, or is "".
 	PassedOver string
 	// TenantID gives the id of the tenant that the Graph token is for, in lower case, or ""
 	// if that cannot be told. It signs in only if no token has been got yet.
@@ -45,8 +43,9 @@ func settingError(argument, format string, a ...any) error {
 	return &SettingError{Argument: argument, Problem: fmt.Sprintf(format, a...)}
 }
 
-// Connect fills what is unset from the environment, and builds the credential of the first
-// method that is configured. It makes no network request. Its errors are *SettingError.
+// Connect fills what is unset from the environment, and gives each service its ready token or the
+// first method that is configured. It makes no network request. Its errors are *SettingError,
+// for a malformed value or where neither service is available.
 func Connect(s Settings, o Options) (Connection, error) {
 	getenv := o.Getenv
 	if getenv == nil {
@@ -65,23 +64,32 @@ func connect(s Settings, env environment, via transports) (Connection, error) {
 		return Connection{}, err
 	}
 
+	graph, arm, err := targets(s, hosts)
+	if err != nil {
+		return Connection{}, err
+	}
 	b := builder{
 		Settings: s, env: env, secrets: &redactor{},
 		client: clientOptions(hosts.login, via.proxied), directClient: clientOptions(hosts.login, via.direct),
 	}
-	m, err := b.firstMethod()
-	if err != nil {
-		return Connection{}, err
+	return b.connection(graph, arm)
+}
+
+func (b builder) connection(graph, arm target) (Connection, error) {
+	// One sign-in serves both, so a secret's file is read once. azidentity caches tokens by scope.
+	signIn := sync.OnceValues(b.firstMethod)
+	graphService, graphMethod := b.service(graph, arm, signIn)
+	armService, armMethod := b.service(arm, graph, signIn)
+
+	if graphService.Unavailable != nil && armService.Unavailable != nil {
+		if graph.withheldBy(arm) {
+			return Connection{}, armService.Unavailable // the service that was meant
+		}
+		return Connection{}, graphService.Unavailable
 	}
-	scope := hosts.graph + "/.default"
-	watched := watchTenant(&credential{method: m, secrets: b.secrets}, scope, s.configuredTenant())
-	return Connection{
-		Credential:    watched,
-		GraphEndpoint: hosts.graph,
-		Scope:         scope,
-		Method:        m.name,
-		Local:         hosts.local(),
-		PassedOver:    b.passedOver(),
-		TenantID:      watched.tenantID,
-	}, nil
+
+	c := Connection{Graph: graphService, ARM: armService, Method: cmp.Or(graphMethod, armMethod)}
+	c.PassedOver = b.passedOver(c)
+	c.TenantID = watchTenant(&c.Graph, b.configuredTenant())
+	return c, nil
 }

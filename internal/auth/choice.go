@@ -29,9 +29,6 @@ func (b builder) chosen() (choice, bool) {
 // firstMethod commits to a method at the first sign of it, so
 // that a missing piece is an error and not a different identity.
 func (b builder) firstMethod() (method, error) {
-	if b.AccessToken != "" {
-		return b.accessToken()
-	}
 	if c, ok := b.chosen(); ok {
 		return c.build()
 	}
@@ -55,10 +52,12 @@ func (b builder) defaultMethod() (method, error) {
 	return b.cli()
 }
 
-// passedOver names the first sign that another method was meant, where a ready token is set.
-func (b builder) passedOver() string {
-	if c, ok := b.chosen(); ok && b.AccessToken != "" {
-		return named(c.argument)
+// passedOver names the first sign that another method was meant, where a ready token is in use.
+func (b builder) passedOver(c Connection) string {
+	graphReady := b.AccessToken != "" && c.Graph.Unavailable == nil
+	armReady := b.ARMAccessToken != "" && c.ARM.Unavailable == nil
+	if other, ok := b.chosen(); ok && (graphReady || armReady) {
+		return named(other.argument)
 	}
 	return ""
 }

@@ -21,7 +21,7 @@ func TestClouds(t *testing.T) {
 		for _, name := range tc.names {
 			n := &network{}
 			c := n.connect(t, auth.Settings{}, app(vars{"ARM_ENVIRONMENT": name, "ARM_CLIENT_SECRET": secret}))
-			wantEqual(t, "endpoint", c.GraphEndpoint, "https://"+tc.graph)
+			wantEqual(t, "endpoint", c.Graph.Endpoint, "https://"+tc.graph)
 			wantToken(t, c, issuedToken)
 			n.wantGrant(t, vars{"scope": "https://" + tc.graph + "/.default"})
 			for _, r := range n.requests {
@@ -42,8 +42,8 @@ func TestGraphEndpoint(t *testing.T) {
 		"http://LocalHost:8080":     "http://localhost:8080",
 	} {
 		c := new(network).connect(t, auth.Settings{GraphEndpoint: given, AccessToken: "t"}, nil)
-		wantEqual(t, "endpoint", c.GraphEndpoint, want)
-		wantEqual(t, "scope", c.Scope, want+"/.default")
+		wantEqual(t, "endpoint", c.Graph.Endpoint, want)
+		wantEqual(t, "scope", c.Graph.Scope, want+"/.default")
 	}
 	for given, phrase := range map[string]string{
 		"graph.test":                     "not an HTTPS URL",

@@ -9,6 +9,7 @@ import (
 	"io"
 	"net/http"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -52,16 +53,23 @@ func (e *TokenError) Unwrap() error { return e.ended }
 // NonRetriable tells azcore's pipeline that retrying has already been done.
 func (*TokenError) NonRetriable() {}
 
-// credential gives every method the same time limit and the same kind of error.
+// credential serves one service. It gives every method the same time limit and the same kind of error.
 type credential struct {
-	method  method
-	secrets *redactor
+	method           method
+	scope            string
+	endpointArgument string
+	secrets          *redactor
 }
 
 // Format keeps the secrets out of every fmt verb.
 func (c *credential) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, c.method.name) }
 
 func (c *credential) GetToken(ctx context.Context, options policy.TokenRequestOptions) (azcore.AccessToken, error) {
+	// A ready token ignores the scope, and must not reach the client of the other service.
+	if !slices.Equal(options.Scopes, []string{c.scope}) {
+		cause := fmt.Sprintf("a token for %q was asked of the credential for %s", options.Scopes, c.scope)
+		return azcore.AccessToken{}, &TokenError{Method: c.method.name, Cause: cause, Cure: "Report this as a bug in the provider."}
+	}
 	limited, cancel := context.WithTimeout(ctx, signInTimeout)
 	defer cancel()
 	var kept error
@@ -75,7 +83,7 @@ func (c *credential) GetToken(ctx context.Context, options policy.TokenRequestOp
 	if ctx.Err() != nil {
 		return azcore.AccessToken{}, &TokenError{c.method.name, ctx.Err().Error(), "Run again.", ctx.Err()}
 	}
-	cause, cure := explain(cmp.Or(kept, err))
+	cause, cure := c.explain(cmp.Or(kept, err))
 	if limited.Err() != nil {
 		cause, cure = fmt.Sprintf("there was no answer within %s", signInTimeout), networkCure+" "+cmp.Or(cure, c.method.cure)
 	}
@@ -105,7 +113,7 @@ func (c *credential) tidy(cause string) string {
 }
 
 // explain returns a cause that is not yet redacted, and a cure if it knows one.
-func explain(err error) (cause, cure string) {
+func (c *credential) explain(err error) (cause, cure string) {
 	if e, ok := errors.AsType[*TokenError](err); ok {
 		return e.Cause, e.Cure
 	}
@@ -118,7 +126,7 @@ func explain(err error) (cause, cure string) {
 	} else {
 		cause = libraryNoise.ReplaceAllString(err.Error(), "")
 	}
-	return cause, cureFor(cause)
+	return cause, cureFor(cause, c.endpointArgument)
 }
 
 // describeAnswer quotes only a JSON error's message. Any other body may be a proxy's echo of the request.
@@ -140,7 +148,7 @@ func describeAnswer(status int, body []byte) string {
 }
 
 // cureFor knows the refusals that are usual in setting up a pipeline.
-func cureFor(cause string) string {
+func cureFor(cause, endpointArgument string) string {
 	match := entraCode.FindStringSubmatch(cause)
 	if match == nil {
 		// A managed identity endpoint speaks plain HTTP, and being out of reach there has another cure.
@@ -161,7 +169,7 @@ func cureFor(cause string) string {
 	case "90002", "900023":
 		return "Check " + named("tenant_id") + ", and that " + named("environment") + " names the tenant's cloud."
 	case "900382", "500011":
-		return "Set " + named("environment") + " to the tenant's cloud, and check " + named("graph_endpoint") + " if it is set."
+		return "Set " + named("environment") + " to the tenant's cloud, and check " + named(endpointArgument) + " if it is set."
 	case "70021", "70025", "700211", "700213":
 		return "Add a federated credential to the application with exactly this job's issuer and subject. Letter case counts, as does any @ID in a subject from GitHub."
 	case "700212":

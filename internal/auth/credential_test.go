@@ -103,7 +103,7 @@ func TestUnreachableLogin(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			_, err = c.Credential.GetToken(t.Context(), policy.TokenRequestOptions{Scopes: []string{c.Scope}})
+			_, err = c.Graph.Credential.GetToken(t.Context(), policy.TokenRequestOptions{Scopes: []string{c.Graph.Scope}})
 			wantPhrases(t, fmt.Sprint(err), phrase, "HTTPS_PROXY")
 		})
 	}
@@ -113,7 +113,7 @@ func TestCancellationIsRecognizable(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	c := new(network).connect(t, auth.Settings{ClientSecret: secret}, app(nil))
-	if _, err := c.Credential.GetToken(ctx, policy.TokenRequestOptions{Scopes: []string{c.Scope}}); !errors.Is(err, context.Canceled) {
+	if _, err := c.Graph.Credential.GetToken(ctx, policy.TokenRequestOptions{Scopes: []string{c.Graph.Scope}}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want context.Canceled", err)
 	}
 }

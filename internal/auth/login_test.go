@@ -126,25 +126,21 @@ func reply(w http.ResponseWriter, status int, body vars) {
 	_ = json.NewEncoder(w).Encode(body)
 }
 
-func getToken(t *testing.T, c auth.Connection) (string, error) {
+func getToken(t *testing.T, s auth.Service) (string, error) {
 	ctx := policy.WithRetryOptions(t.Context(), policy.RetryOptions{RetryDelay: time.Nanosecond})
-	token, err := c.Credential.GetToken(ctx, policy.TokenRequestOptions{Scopes: []string{c.Scope}})
+	token, err := s.Credential.GetToken(ctx, policy.TokenRequestOptions{Scopes: []string{s.Scope}})
 	return token.Token, err
 }
 
 func wantToken(t *testing.T, c auth.Connection, want string) {
 	t.Helper()
-	got, err := getToken(t, c)
-	if err != nil {
-		t.Fatal(err)
-	}
-	wantEqual(t, "token", got, want)
+	wantServiceToken(t, c.Graph, want)
 }
 
 // wantTokenError returns the error's text.
 func wantTokenError(t *testing.T, c auth.Connection, phrases ...string) string {
 	t.Helper()
-	_, err := getToken(t, c)
+	_, err := getToken(t, c.Graph)
 	if _, ok := errors.AsType[*auth.TokenError](err); !ok {
 		t.Fatalf("got %v, want a TokenError", err)
 	}
@@ -156,6 +152,11 @@ func wantTokenError(t *testing.T, c auth.Connection, phrases ...string) string {
 func wantSettingError(t *testing.T, s auth.Settings, env vars, argument string, phrases ...string) {
 	t.Helper()
 	_, err := auth.Connect(s, new(network).options(env))
+	wantBlamed(t, err, argument, phrases...)
+}
+
+func wantBlamed(t *testing.T, err error, argument string, phrases ...string) {
+	t.Helper()
 	e, ok := errors.AsType[*auth.SettingError](err)
 	if !ok {
 		t.Fatalf("got %v, want a SettingError", err)
@@ -166,7 +167,7 @@ func wantSettingError(t *testing.T, s auth.Settings, env vars, argument string, 
 	wantNoSecret(t, e.Error())
 }
 
-var argumentName = regexp.MustCompile(`\b(environment|(tenant|client|oidc|ado|use|access|graph|authority|api)_[a-z_]+)\b`)
+var argumentName = regexp.MustCompile(`\b(environment|(tenant|client|oidc|ado|use|access|graph|arm|authority|api)_[a-z_]+)\b`)
 
 // wantVariablesNamed checks that a message gives the variable of each argument that it mentions.
 func wantVariablesNamed(t *testing.T, text string) {

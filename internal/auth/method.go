@@ -2,11 +2,8 @@ package auth
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"regexp"
 	"strings"
-	"time"
 
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore/policy"
@@ -16,9 +13,6 @@ import (
 // Instance discovery only confirms that the login host is Microsoft's. Here the host is
 // either built in or chosen by the user, so the request would be wasted or would fail.
 const disableInstanceDiscovery = true
-
-// clockSkew is how long after its stated expiry a ready token is still left for Graph to judge.
-const clockSkew = 5 * time.Minute
 
 const managedIdentityName = "managed identity"
 
@@ -104,33 +98,6 @@ func (b builder) application(methodName string) (identity, error) {
 // refused reports that azidentity would not build a credential from settings that passed the checks here.
 func (b builder) refused(argument string, err error) error {
 	return settingError(argument, "The credential cannot be built from %s: %s.", named(argument), b.secrets.redact(err.Error()))
-}
-
-func (b builder) accessToken() (method, error) {
-	token := b.AccessToken
-	if scheme, rest, _ := strings.Cut(token, " "); strings.EqualFold(scheme, "Bearer") {
-		token = trim(rest)
-	}
-	if token == "" {
-		return method{}, settingError("access_token", "%s holds the word Bearer and no token. Check the step that fetches the token.", named("access_token"))
-	}
-	if err := checkWord("access_token", token); err != nil {
-		return method{}, err
-	}
-	expiry := readClaims(token).expiry()
-	return method{
-		name: "access token",
-		cure: fmt.Sprintf("%s cannot be renewed. Supply a fresh token, or unset it and use another method.", named("access_token")),
-		getToken: func(context.Context, policy.TokenRequestOptions) (azcore.AccessToken, error) {
-			if expiry.IsZero() {
-				return azcore.AccessToken{Token: token, ExpiresOn: time.Now().Add(time.Hour)}, nil
-			}
-			if time.Since(expiry) > clockSkew {
-				return azcore.AccessToken{}, errors.New("the token expired at " + expiry.UTC().Format(time.RFC3339))
-			}
-			return azcore.AccessToken{Token: token, ExpiresOn: expiry}, nil
-		},
-	}, nil
 }
 
 func (b builder) secret() (method, error) {

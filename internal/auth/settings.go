@@ -14,6 +14,7 @@ type Settings struct {
 	ClientIDFilePath string
 	Environment      string
 	AccessToken      string
+	ARMAccessToken   string
 
 	ClientCertificate         string
 	ClientCertificatePath     string
@@ -29,6 +30,7 @@ type Settings struct {
 	ADOPipelineServiceConnectionID string
 
 	GraphEndpoint string
+	ARMEndpoint   string
 	AuthorityHost string
 
 	UseOIDC                *bool
@@ -52,7 +54,7 @@ func (e environment) get(name string) string { return trim(e(name)) }
 // variableOf names the environment variable behind an argument.
 func variableOf(argument string) string {
 	switch argument {
-	case "access_token", "graph_endpoint", "authority_host":
+	case "access_token", "arm_access_token", "graph_endpoint", "arm_endpoint", "authority_host":
 		return "PIM_" + strings.ToUpper(argument)
 	}
 	return "ARM_" + strings.ToUpper(argument)
@@ -82,6 +84,7 @@ func (s Settings) withEnvironment(env environment) (Settings, error) {
 		"client_id_file_path":                &s.ClientIDFilePath,
 		"environment":                        &s.Environment,
 		"access_token":                       &s.AccessToken,
+		"arm_access_token":                   &s.ARMAccessToken,
 		"client_certificate":                 &s.ClientCertificate,
 		"client_certificate_path":            &s.ClientCertificatePath,
 		"client_secret":                      &s.ClientSecret,
@@ -92,6 +95,7 @@ func (s Settings) withEnvironment(env environment) (Settings, error) {
 		"oidc_request_token":                 &s.OIDCRequestToken,
 		"ado_pipeline_service_connection_id": &s.ADOPipelineServiceConnectionID,
 		"graph_endpoint":                     &s.GraphEndpoint,
+		"arm_endpoint":                       &s.ARMEndpoint,
 		"authority_host":                     &s.AuthorityHost,
 	} {
 		*value = cmp.Or(trim(*value), env.get(variableOf(argument)))

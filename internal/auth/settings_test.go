@@ -114,13 +114,14 @@ func TestUnusableFiles(t *testing.T) {
 func TestPrintingShowsNoSecret(t *testing.T) {
 	for _, s := range []auth.Settings{
 		{AccessToken: secret},
+		{ARMAccessToken: secret},
 		{ClientSecret: secret},
 		{ClientCertificate: certificates().pem(), ClientCertificatePassword: secret},
 		{UseOIDC: new(true), OIDCToken: secret},
 		{UseOIDC: new(true), OIDCRequestURL: "https://actions.test/oidc", OIDCRequestToken: secret},
 	} {
 		c := new(network).connect(t, s, app(nil))
-		for _, value := range []any{s, &s, c, &c, c.Credential, struct{ c auth.Connection }{c}} {
+		for _, value := range []any{s, &s, c, &c, c.Graph.Credential, c.ARM, c.ARM.Credential, struct{ c auth.Connection }{c}} {
 			for _, verb := range []string{"%v", "%+v", "%#v", "%s", "%q"} {
 				wantNoSecret(t, fmt.Sprintf(verb, value))
 			}

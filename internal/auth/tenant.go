@@ -22,8 +22,14 @@ type tenantWatcher struct {
 	asking chan struct{} // lets callers that arrive together share one sign-in
 }
 
-func watchTenant(c azcore.TokenCredential, scope, configured string) *tenantWatcher {
-	return &tenantWatcher{TokenCredential: c, scope: scope, configured: configured, asking: make(chan struct{}, 1)}
+// watchTenant puts a watcher around the service's credential, and returns what tells the tenant.
+func watchTenant(s *Service, configured string) func(context.Context) string {
+	if s.Unavailable != nil {
+		return func(context.Context) string { return "" }
+	}
+	w := &tenantWatcher{TokenCredential: s.Credential, scope: s.Scope, configured: configured, asking: make(chan struct{}, 1)}
+	s.Credential = w
+	return w.tenantID
 }
 
 func (w *tenantWatcher) GetToken(ctx context.Context, options policy.TokenRequestOptions) (azcore.AccessToken, error) {

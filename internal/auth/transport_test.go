@@ -51,7 +51,7 @@ func TestOnlyManagedIdentityAvoidsTheProxy(t *testing.T) {
 				t.Fatal(err)
 			}
 			ctx := policy.WithRetryOptions(t.Context(), policy.RetryOptions{MaxRetries: -1})
-			_, err = c.Credential.GetToken(ctx, policy.TokenRequestOptions{Scopes: []string{c.Scope}})
+			_, err = c.Graph.Credential.GetToken(ctx, policy.TokenRequestOptions{Scopes: []string{c.Graph.Scope}})
 			if len(dialed) == 0 {
 				t.Fatalf("nothing was dialed: %v", err)
 			}

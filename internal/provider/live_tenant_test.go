@@ -32,20 +32,20 @@ type liveTenant struct {
 
 func connectLive(t *testing.T, options provider.Options) liveTenant {
 	connection, err := auth.Connect(auth.Settings{}, options.Options)
-	if err != nil {
+	if err = cmp.Or(err, connection.Graph.Unavailable); err != nil {
 		t.Fatal(err)
 	}
-	t.Logf("testing %s, signed in by %s", connection.GraphEndpoint, connection.Method)
-	if connection.Local {
+	t.Logf("testing %s, signed in by %s", connection.Graph.Endpoint, connection.Method)
+	if connection.Graph.Local {
 		// Last, so that it stands beside the verdict.
 		t.Cleanup(func() {
-			t.Logf("%s IS ON THIS MACHINE: if it is a fixture, this run says nothing about a tenant", connection.GraphEndpoint)
+			t.Logf("%s IS ON THIS MACHINE: if it is a fixture, this run says nothing about a tenant", connection.Graph.Endpoint)
 		})
 	}
-	bearer := runtime.NewBearerTokenPolicy(connection.Credential, []string{connection.Scope},
-		&policy.BearerTokenOptions{InsecureAllowCredentialWithHTTP: strings.HasPrefix(connection.GraphEndpoint, "http:")})
+	bearer := runtime.NewBearerTokenPolicy(connection.Graph.Credential, []string{connection.Graph.Scope},
+		&policy.BearerTokenOptions{InsecureAllowCredentialWithHTTP: strings.HasPrefix(connection.Graph.Endpoint, "http:")})
 	return liveTenant{
-		T: t, endpoint: connection.GraphEndpoint, clock: cmp.Or[clock.Clock](options.Clock, clock.System{}),
+		T: t, endpoint: connection.Graph.Endpoint, clock: cmp.Or[clock.Clock](options.Clock, clock.System{}),
 		pipeline: runtime.NewPipeline("pim-live-suite", "", runtime.PipelineOptions{PerRetry: []policy.Policy{bearer}},
 			&policy.ClientOptions{Retry: policy.RetryOptions{MaxRetries: 10, MaxRetryDelay: 10 * time.Minute}}),
 	}

@@ -48,7 +48,7 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 	switch {
 	case len(s.unknownArguments) == 0:
 		if client, connection := p.connect(ctx, config, logger, &resp.Diagnostics); client != nil {
-			endpoint = connection.GraphEndpoint
+			endpoint = connection.Graph.Endpoint
 			s.tenant = tenant.New(client, tenant.Options{
 				ConsistencyTimeout: consistencyTimeout, TokenTenant: connection.TenantID,
 				Turns: around.turns, Aliases: around.aliases, Endpoint: endpoint, Clock: p.options.Clock, Logger: logger,
@@ -97,6 +97,7 @@ func (p *pimProvider) connect(ctx context.Context, config tfmap.Attrs, logger *s
 		return nil, auth.Connection{}
 	}
 	connection, err := auth.Connect(signInSettings(config), p.options.Options)
+	err = cmp.Or(err, connection.Graph.Unavailable)
 	var setting *auth.SettingError
 	if errors.As(err, &setting) {
 		// No attribute path: Terraform would print the line, and the secret on it.
@@ -107,7 +108,7 @@ func (p *pimProvider) connect(ctx context.Context, config tfmap.Attrs, logger *s
 	if err == nil {
 		retryTimeout, _ := parseTimeout(config.Text("retry_timeout"))
 		client, err = graph.NewClient(version, transport.Options{
-			Endpoint: connection.GraphEndpoint, Scope: connection.Scope, Credential: connection.Credential,
+			Endpoint: connection.Graph.Endpoint, Scope: connection.Graph.Scope, Credential: connection.Graph.Credential,
 			UserAgent: "terraform-provider-pim/" + cmp.Or(p.options.Version, "dev"), RetryTimeout: retryTimeout,
 			Transport: p.options.Transport, Clock: p.options.Clock, Logger: logger,
 		})
@@ -117,12 +118,12 @@ func (p *pimProvider) connect(ctx context.Context, config tfmap.Attrs, logger *s
 		return nil, auth.Connection{}
 	}
 	// A shell that still points at a fixture would report an apply that the tenant never saw.
-	if connection.Local && connection.PassedOver != "" {
+	if connection.Graph.Local && connection.PassedOver != "" {
 		diags.AddWarning("This run uses a server on this machine", fmt.Sprintf("It reads and writes %s with a ready token, and %s is not used. "+
 			"That is right for a rehearsal. To reach your tenant, unset PIM_GRAPH_ENDPOINT and PIM_ACCESS_TOKEN, "+
-			"or remove graph_endpoint and access_token.", connection.GraphEndpoint, connection.PassedOver))
+			"or remove graph_endpoint and access_token.", connection.Graph.Endpoint, connection.PassedOver))
 	}
-	tflog.Debug(ctx, "Configured", map[string]any{"sign_in": connection.Method, "graph": connection.GraphEndpoint, "api_version": version})
+	tflog.Debug(ctx, "Configured", map[string]any{"sign_in": connection.Method, "graph": connection.Graph.Endpoint, "api_version": version})
 	return client, connection
 }
 

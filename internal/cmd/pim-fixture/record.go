@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -133,13 +134,13 @@ func (r recorder) connect(retryTimeout time.Duration, progress io.Writer) (*grap
 		return nil, fmt.Errorf("PIM_API_VERSION: %w", err)
 	}
 	connection, err := auth.Connect(auth.Settings{}, r.Options)
-	if err != nil {
+	if err = cmp.Or(err, connection.Graph.Unavailable); err != nil {
 		return nil, fmt.Errorf("cannot sign in: %w\nrecord reads no provider block, so set the provider's ARM_ and PIM_ variables", err)
 	}
 	// The endpoint shows when a shell still points at a fixture.
-	fmt.Fprintf(progress, "Recording %s/%s (sign-in: %s)\n", connection.GraphEndpoint, version, connection.Method)
+	fmt.Fprintf(progress, "Recording %s/%s (sign-in: %s)\n", connection.Graph.Endpoint, version, connection.Method)
 	return graph.NewClient(version, transport.Options{
-		Endpoint: connection.GraphEndpoint, Scope: connection.Scope, Credential: connection.Credential,
+		Endpoint: connection.Graph.Endpoint, Scope: connection.Graph.Scope, Credential: connection.Graph.Credential,
 		UserAgent: "pim-fixture", RetryTimeout: retryTimeout, Transport: r.Transport, Clock: r.clock, Logger: slog.New(waitLog{progress}),
 	})
 }
