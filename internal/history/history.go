@@ -5,7 +5,6 @@ package history
 import (
 	"cmp"
 	"maps"
-	"slices"
 
 	"terraform-provider-pim/internal/policy"
 )
@@ -112,13 +111,23 @@ func (h *History) NoteWrite(w Write) {
 
 // beforeManaged is the policy as it was before Terraform managed each setting.
 func (h *History) beforeManaged(w Write) policy.Rules {
-	// Terraform calls no apply for a setting that is stated at its live value,
-	// so one that has drifted since may have been managed all along. It counts
-	// as such where the write puts it back, or where an imported one got looser.
-	loosened := policy.Loosenings(w.Found.Merge(h.Drifted), w.Found)
+	// Terraform calls no apply for a setting that is stated at its live value, so
+	// one that has drifted since may have been managed all along. In doubt the
+	// stricter value is the one to go back to. An import is sure to have stated some.
+	drifted := w.Found.Merge(h.Drifted)
+	gotLooser, gotStricter := loosened(drifted, w.Found), loosened(w.Found, drifted)
+	imported := h.Applied == nil
 	managedUnseen := h.Drifted.Filter(func(k policy.Key) bool {
-		gotLooser := slices.ContainsFunc(loosened, func(l policy.Loosening) bool { return l.Key == k })
-		return h.Drifted.Agrees(w.Stated, k) || (h.Applied == nil && gotLooser)
+		repaired := h.Drifted.Agrees(w.Stated, k)
+		return (repaired && (imported || gotLooser[k] || !gotStricter[k])) || (imported && gotLooser[k])
 	})
 	return w.Found.Merge(managedUnseen).Merge(h.Applied).Merge(w.Inherited)
+}
+
+func loosened(before, after policy.Rules) map[policy.Key]bool {
+	keys := map[policy.Key]bool{}
+	for _, l := range policy.Loosenings(before, after) {
+		keys[l.Key] = true
+	}
+	return keys
 }

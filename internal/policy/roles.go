@@ -14,6 +14,8 @@ import (
 type Role struct {
 	TemplateID string
 	Name       string
+	// Privileged is Microsoft's label, or nil where it is not known.
+	Privileged *bool
 }
 
 // The table spares a pipeline the permission to list role definitions. A role
@@ -23,17 +25,22 @@ type Role struct {
 var builtInRolesTSV string
 
 type roleTable struct {
-	all          []Role
-	byName, byID map[string]Role
+	all                        []Role
+	byName, byFormerName, byID map[string]Role
 }
 
 var builtInRoles = sync.OnceValue(func() roleTable {
-	table := roleTable{byName: map[string]Role{}, byID: map[string]Role{}}
+	table := roleTable{byName: map[string]Role{}, byFormerName: map[string]Role{}, byID: map[string]Role{}}
 	for _, line := range strings.Split(strings.TrimSpace(builtInRolesTSV), "\n")[1:] {
-		name, id, _ := strings.Cut(strings.TrimSpace(line), "\t")
-		role := Role{TemplateID: id, Name: name}
+		columns := strings.Split(strings.TrimSpace(line), "\t")
+		role := Role{Name: columns[0], TemplateID: columns[1], Privileged: map[string]*bool{"yes": new(true), "no": new(false)}[columns[2]]}
 		table.all = append(table.all, role)
-		table.byName[Fold(name)], table.byID[id] = role, role
+		table.byName[Fold(role.Name)], table.byID[role.TemplateID] = role, role
+		for _, formerNames := range columns[3:] {
+			for name := range strings.SplitSeq(formerNames, ";") {
+				table.byFormerName[Fold(name)] = role
+			}
+		}
 	}
 	return table
 })
@@ -43,6 +50,16 @@ func BuiltInRoles() []Role { return slices.Clone(builtInRoles().all) }
 
 // BuiltInRoleName returns "" for a role that is not in the table.
 func BuiltInRoleName(templateID string) string { return builtInRoles().byID[templateID].Name }
+
+// IsPrivileged returns Microsoft's label, or nil for a role that the table has none for.
+func IsPrivileged(templateID string) *bool { return builtInRoles().byID[templateID].Privileged }
+
+// RoleFormerlyNamed finds a built-in role by a name that it once had. Such a
+// name is free, so a tenant may have given it to a custom role.
+func RoleFormerlyNamed(name string) (Role, bool) {
+	role, ok := builtInRoles().byFormerName[Fold(name)]
+	return role, ok
+}
 
 // NearestNames returns up to three of the names, the closest to typed first.
 func NearestNames(typed string, names []string) []string {

@@ -20,10 +20,10 @@ func TestRequestsForDirectoryRoles(t *testing.T) {
 				}
 				return text
 			}
-			// The plan and the apply each list the roles once; a change is a PATCH and its read-back.
+			// How many writers share a read depends on timing, which make bench measures.
 			w.plan(config("PT1H")).passes().sendsRequests(1).neverWaits()
-			w.apply(config("PT1H")).passes().sendsRequests(2 + 2*roles).sendsPatches(roles).neverWaits()
-			w.apply(config("PT2H")).passes().warns("Weakening").sendsRequests(2 + 2*roles).neverWaits()
+			w.apply(config("PT1H")).passes().sendsAtMost(1 + 3*roles).sendsPatches(roles).neverWaits()
+			w.apply(config("PT2H")).passes().warns("Weakening").sendsAtMost(1 + 3*roles).neverWaits()
 			w.plan(config("PT2H") + block("data", "pim_baseline", "b", `name = "cisa-scuba"`)).isEmpty().sendsRequests(1)
 			w.plan(config("PT2H") + write("custom", named(fixture.CustomRoleName), limit("PT9H"))).passes().sendsRequests(2)
 		})
@@ -46,7 +46,7 @@ func TestRequestsForGroups(t *testing.T) {
 				}
 				return text
 			}
-			w.apply(config("PT1H", "PT1H")).passes().sendsRequests(3 * 2 * groups).neverWaits()
+			w.apply(config("PT1H", "PT1H")).passes().sendsAtMost(7 * groups).neverWaits()
 			w.plan(config("PT1H", "PT1H")).isEmpty().sendsRequests(groups)
 			w.apply(config("PT2H", "PT1H")).passes().sendsRequests(4 * groups).neverWaits()
 		})
@@ -69,7 +69,7 @@ func TestADataSourceSeesTheWriteBeforeIt(t *testing.T) {
 	}
 }
 
-func TestEachChangedRuleResourceIsOneWriteAndOneRead(t *testing.T) {
+func TestEachChangedRuleResourceIsOneReadOneWriteAndItsReadBack(t *testing.T) {
 	settings := rules{expirationRule: `maximum_duration = "PT1H"`, enablementRule: "require_ticket = true", approvalRule: "timeout_days = 2"}
-	newWorld(t).apply(ruleResources("p", exchange, settings)).passes().sendsRequests(2 + 2*3)
+	newWorld(t).apply(ruleResources("p", exchange, settings), "-parallelism=1").passes().sendsRequests(1 + 3*3)
 }

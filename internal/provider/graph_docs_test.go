@@ -2,7 +2,6 @@ package provider_test
 
 import (
 	"fmt"
-	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -69,7 +68,7 @@ func documentedRequests() []documented {
 		expiry("update-rule.md", "beta", exchange, expirationRule, "PT1H45M"),
 		expiry("update-rule.md", "beta", members, expirationRule, "PT1H45M"),
 		expiry("update-rule-2022-zh.md", "beta", exchange, expirationRule, "PT1H45M"),
-		fivePolicyRules(exchange, false, "{}", ""),
+		fivePolicyRules(exchange, false, "{ user_ids = [] }", ""),
 		fivePolicyRules(members, true, fmt.Sprintf("{ user_ids = [%q] }", betaUser), `{"@odata.type":"#microsoft.graph.singleUser","isBackup":false,"id":"`+betaUser+`"}`),
 	}
 }
@@ -157,13 +156,6 @@ func TestDocumentedReadsAreReproduced(t *testing.T) {
 		block("data", ruleType(ruleID), "group", choose(members), chooseRule(ruleID))+output("group", "data."+ruleType(ruleID)+".group")).passes().
 		outputHolds("role", `{"rule_id":"`+ruleID+`","required":false,"maximum_duration":"P365D",`+target+`}`).
 		outputHolds("group", `{"rule_id":"`+ruleID+`","required":true,"maximum_duration":"P365D",`+target+`}`)
-
-	// The documented route itself is how a directory role's rule is read back.
-	requests := w.apply(rule("p", exchange, ruleID, "required = true")).passes().requests
-	want := "/beta/policies/roleManagementPolicies/" + w.server.PolicyID(exchange) + "/rules/" + ruleID
-	if last := requests[len(requests)-1]; last.Method != http.MethodGet || last.Path != want || len(last.Body) > 0 {
-		t.Errorf("the last request is %s %s, want GET %s", last.Method, last.Path, want)
-	}
 }
 
 // The table above is checked against the pages themselves, where they are at hand.

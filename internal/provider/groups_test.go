@@ -111,7 +111,7 @@ func TestADeletedGroupOrRoleIsDroppedWithAWarning(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t)
-			config := bothPolicies(fixture.GroupID) + wholePolicy("custom", fixture.Role(fixture.CustomRoleID), limit("PT1H"), restore) + wholePolicy("kept", exchange, limit("PT1H"))
+			config := bothPolicies(fixture.GroupID) + wholePolicy("custom", fixture.Role(fixture.CustomRoleID), limit("PT1H")) + wholePolicy("kept", exchange, limit("PT1H"))
 			w.apply(config).passes()
 			w.server.Configure(func(s *fixture.Switches) { *s = switches })
 			w.server.DeleteGroup(fixture.GroupID)

@@ -129,3 +129,30 @@ var allRuleIDs = func() []string {
 	}
 	return append(ids, approvalRule, contextRule)
 }()
+
+// unknown hides an expression until the apply of a configuration that has curtain in it.
+func unknown(expression string) string { return "[" + expression + "][terraform_data.curtain.output]" }
+
+// curtain is replaced, and so unknown again, whenever round changes.
+func curtain(round int) string {
+	return block("resource", "terraform_data", "curtain", "input = 0", fmt.Sprint("triggers_replace = ", round))
+}
+
+func after(addresses ...string) string { return "depends_on = [" + strings.Join(addresses, ", ") + "]" }
+
+func ignoring(attributes ...string) string {
+	return "lifecycle {\nignore_changes = [" + strings.Join(attributes, ", ") + "]\n}"
+}
+
+func because(reason string) string { return fmt.Sprintf("weakening_reason = %q", reason) }
+
+func approvedBy(userIDs ...string) string {
+	return "approvers = { user_ids = " + encode(userIDs) + " }"
+}
+
+const viaAlias = "provider = pim.second"
+
+// alias is a second provider block with the same arguments.
+func (w *world) alias() string {
+	return "provider \"pim\" {\nalias = \"second\"\n" + w.arguments + "\n}\n"
+}

@@ -13,6 +13,8 @@ import (
 // provider's mapping, so that a mistake in the mapping cannot agree with itself.
 
 const (
+	gate = `weakening = "error"`
+
 	portalUser = "Portal Admin"
 	userA      = "aaaaaaaa-0000-4000-8000-00000000000a"
 	userB      = "bbbbbbbb-0000-4000-8000-00000000000b"

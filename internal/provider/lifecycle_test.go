@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
 	"github.com/hashicorp/terraform-plugin-testing/plancheck"
@@ -36,7 +35,9 @@ func (w *world) stage() stage {
 }
 
 func factories(options provider.Options) map[string]func() (tfprotov6.ProviderServer, error) {
-	return map[string]func() (tfprotov6.ProviderServer, error){"pim": providerserver.NewProtocol6WithError(provider.New(options)())}
+	return map[string]func() (tfprotov6.ProviderServer, error){
+		"pim": func() (tfprotov6.ProviderServer, error) { return provider.NewServer(options), nil },
+	}
 }
 
 // variant is a value for every setting of a rule, in HCL and in Graph's JSON.
@@ -173,7 +174,7 @@ func (s stage) playEscalation(t *testing.T, ref fixture.Ref) {
 	resource.UnitTest(t, resource.TestCase{ProtoV6ProviderFactories: factories(s.options), Steps: []resource.TestStep{
 		step(fmt.Sprintf("{ enabled = true, after_minutes = 120, approvers = { group_ids = [%q] } }", s.groupID),
 			`{"isEscalationEnabled":true,"escalationTimeInMinutes":120,"escalationApprovers":[`+group(s.groupID)+`]}`),
-		step("{ enabled = false, after_minutes = 0, approvers = {} }", `{"isEscalationEnabled":false,"escalationTimeInMinutes":0,"escalationApprovers":[]}`),
+		step("{ enabled = false, after_minutes = 0, approvers = { user_ids = [] } }", `{"isEscalationEnabled":false,"escalationTimeInMinutes":0,"escalationApprovers":[]}`),
 	}})
 }
 

@@ -100,16 +100,19 @@ func TestRestoreLeavesWhatTheResourceNeverChanged(t *testing.T) {
 func TestRestoreRemembersAWriteThatWasNotConfirmed(t *testing.T) {
 	w := newWorld(t)
 	failReadBack := func() {
-		w.server.Inject(fixture.Fault{Kind: fixture.ServerError, Match: func(r fixture.Request) bool { return !isPatch(r) && r.RuleID != "" }})
+		w.server.Inject(fixture.Fault{Kind: fixture.ServerError, Match: func(r fixture.Request) bool {
+			return !isPatch(r) && r.Ref.GroupID != "" && w.server.Rule(fixture.Member(r.Ref.GroupID), expirationRule)["maximumDuration"] != "PT8H"
+		}})
 	}
-	w.apply(rule("p", exchange, expirationRule, restore)).passes()
+	second := fixture.Member(fixture.SecondGroupID)
+	w.apply(rule("p", members, expirationRule, restore)).passes()
 	failReadBack()
-	w.apply(ruleResources("p", global, limit("PT2H"), restore)+rule("p", exchange, expirationRule, `maximum_duration = "PT1H"`, restore)).
-		fails("Exchange Administrator").warns("Note the earlier values", "Global Administrator", "maximum_duration: PT8H")
-	w.holds(exchange, expirationRule, lasts("PT1H"))
+	w.apply(ruleResources("p", second, limit("PT2H"), restore)+rule("p", members, expirationRule, `maximum_duration = "PT1H"`, restore)).
+		fails(members.GroupID).warns("Note the earlier values", second.GroupID, "maximum_duration: PT8H")
+	w.holds(members, expirationRule, lasts("PT1H"))
 	w.server.ClearFaults()
 	w.apply("").passes()
-	w.holds(exchange, expirationRule, lasts("PT8H"))
+	w.holds(members, expirationRule, lasts("PT8H"))
 }
 
 func TestRestoreDoesNotUndoASuccessor(t *testing.T) {
@@ -120,20 +123,29 @@ func TestRestoreDoesNotUndoASuccessor(t *testing.T) {
 	w.holds(exchange, expirationRule, lasts("PT1H"))
 
 	w.apply(wholePolicy("old", global, limit("PT2H"), restore)).passes()
-	w.converge(ruleResources("new", global, limit("PT3H")))
+	w.holds(exchange, expirationRule, lasts("PT8H"))
+	w.converge(ruleResources("new", global, limit("PT3H"), restore)).sendsPatches(1).warns("Not all is restored", "PT8H")
 	w.holds(global, expirationRule, lasts("PT3H"))
+	w.apply("").passes()
+	w.holds(global, expirationRule, lasts("PT8H"))
 }
 
-func TestRestoreWarnsWhereItCannotDoItsJob(t *testing.T) {
+func TestRestoreOverAResourceWithNoChangeIsRefused(t *testing.T) {
 	w := newWorld(t)
 	other, config := ruleResources("other", exchange, limit("PT1H")), wholePolicy("p", exchange, limit("PT1H"), restore)
 	w.apply(config).passes()
 	w.apply(config + other).passes()
-	w.plan(other).warns("Two resources manage", "about to be restored")
-
-	w.run("taint", "pim_role_policy.p").passes()
-	w.apply(config+other).passes().warns("Cannot restore", "tainted")
+	w.apply(other).fails("Two resources manage", "about to be restored", `on_destroy = "keep"`).sendsPatches(0)
 	w.holds(exchange, expirationRule, lasts("PT1H"))
+}
+
+func TestATaintedResourceHandsItsEarlierValuesOn(t *testing.T) {
+	w := newWorld(t)
+	w.apply(wholePolicy("p", exchange, rules{expirationRule: `maximum_duration = "PT1H"`, enablementRule: "require_ticket = true"}, restore)).passes()
+	w.run("taint", "pim_role_policy.p").passes()
+	w.apply(wholePolicy("p", exchange, limit("PT1H"), restore)).passes().warns("Cannot restore", "tainted", "require_ticket: false").sendsPatches(0)
+	w.apply("").passes()
+	w.holds(exchange, expirationRule, lasts("PT8H"))
 }
 
 func TestRestoreBringsBackWhatGraphClearedAlongTheWay(t *testing.T) {

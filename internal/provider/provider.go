@@ -36,11 +36,6 @@ type Options struct {
 	Command func() tfcommand.Command
 }
 
-// New returns a factory for the provider.
-func New(o Options) func() provider.Provider {
-	return func() provider.Provider { return &pimProvider{options: o} }
-}
-
 type pimProvider struct{ options Options }
 
 var (

@@ -63,7 +63,7 @@ func TestBadInputIsRefusedAtPlan(t *testing.T) {
 	t.Parallel()
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t)
+			w := newWorld(t).impatient()
 			refs := w.server.Refs()
 			next := func(ruleID, settings string, phrases ...string) refusal {
 				refs = refs[1:]
@@ -94,7 +94,7 @@ func TestBadInputIsRefusedAtPlan(t *testing.T) {
 				chosen(fixture.Owner(fixture.GroupID), rules{contextRule: "enabled = true"}, "enabled with no claim", "Set claim_value"),
 				chosen(fixture.Owner(fixture.SecondGroupID), rules{contextRule: "enabled = true\nclaim_value = \"c100\""}, "claim_value", `"c1" to "c99"`),
 				next(approverMailRule, `recipients = ["soc@example.com"]`, "cannot have recipients", "ActivationCustomApproversNotEmpty", "recipients = []"),
-				chosen(members, rules{approvalRule: `approvers = { users = ["` + userA + `"] }`}, "member of group "+fixture.GroupID, "required with no approvers"),
+				chosen(members, rules{approvalRule: "approvers = { user_ids = [] }"}, "member of group "+fixture.GroupID, "required with no approvers"),
 				chosen(fixture.Member(fixture.SecondGroupID), rules{approvalRule: "required = true"}, fixture.SecondGroupID, "required with no approvers"),
 				chosen(fixture.Member(fixture.FreshGroupID), rules{enablementRule: "require_mfa = true", contextRule: "enabled = true\nclaim_value = \"c1\""},
 					fixture.FreshGroupID, "both MFA and an authentication context"),
@@ -125,5 +125,5 @@ func TestAnObjectThatHoldsOnlyAMisspeltNameWarns(t *testing.T) {
 	w := newWorld(t)
 	w.plan(wholePolicy("p", exchange, rules{expirationRule: `maximum_duraton = "PT1H"`, approvalRule: "approvers = {}"}, "active_assignment = { expiry = {} }")).
 		passes().warns("activation.expiration states no setting", "`required` or `maximum_duration`").warns("active_assignment states no setting").
-		warns("activation.approval.approvers states no setting", "means nobody")
+		warns("activation.approval.approvers states no setting", "leaves the approvers alone")
 }

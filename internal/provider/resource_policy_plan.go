@@ -55,6 +55,9 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		kept = nil
 	}
 	settings := r.Fields.Plan(config, kept)
+	if settings.Withholds {
+		noteWithholding(ctx)
+	}
 	changing := kept == nil || r.Fields.Differ(settings.Values, kept)
 	resp.Plan.Raw = tfmap.Merged(settings.Values, r.planSelection(config, kept, p.about, p.resolved, changing)).Object(req.Plan.Raw.Type())
 

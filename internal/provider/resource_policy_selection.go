@@ -26,13 +26,16 @@ func (r *policyResource) resolve(ctx context.Context, config, prior tfmap.Attrs,
 
 	var err error
 	about.Target, resolved = policy.LocalTarget(about.Role, config.Text("group_id"))
+	sameAsBefore := prior != nil && policy.SameText(about.Role, prior.Text("role"))
+	_, isFormerName := policy.RoleFormerlyNamed(about.Role)
 	switch {
 	case resolved:
+	// Without the list, a custom role would be taken for the built-in one that once had its name.
+	case sameAsBefore && (r.run.tenant == nil || (isFormerName && !r.run.tenant.CanListRoles(ctx))):
+		about.Target, resolved = r.Subject(prior).Target, true
 	case r.run.tenant != nil:
 		about.Target, err = r.run.tenant.Resolve(ctx, about.Role, "")
 		resolved = err == nil
-	case prior != nil && policy.SameText(about.Role, prior.Text("role")):
-		about.Target, resolved = r.Subject(prior).Target, true
 	}
 	if err != nil {
 		diags.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), tenant.Explain(err))

@@ -154,6 +154,14 @@ func (r result) sendsRequests(want int) result {
 	return r
 }
 
+func (r result) sendsAtMost(most int) result {
+	r.t.Helper()
+	if got := len(r.requests); got > most {
+		r.t.Errorf("sent %d requests, want at most %d:\n%s", got, most, r.log())
+	}
+	return r
+}
+
 func (r result) waitsBetween(least, most time.Duration) result {
 	r.t.Helper()
 	if r.waited < least || r.waited > most {

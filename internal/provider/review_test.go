@@ -79,7 +79,7 @@ func TestEachKindOfLoosening(t *testing.T) {
 
 			// Going back is a tightening, except where a value was exchanged for another.
 			w.arguments = ""
-			if r := w.plan("").passes().warns("claim_value").warns("recipients"); len(r.diagnostics) != 2 {
+			if r := w.plan("").passes().warns("claim_value").warns("recipients").warns("Approvers removed", userB); len(r.diagnostics) != 3 {
 				t.Errorf("tightening says:\n%s", r.text)
 			}
 		})
@@ -90,25 +90,27 @@ func TestRestoreIsReviewedToo(t *testing.T) {
 	t.Parallel()
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t)
+			w := newWorld(t).impatient()
 			w.arguments = `weakening = "error"`
 			w.apply(write("p", global, limit("PT1H"), restore)).passes().isQuiet()
 			for _, config := range []string{"", write("p", exchange, limit("PT1H"), restore)} {
 				w.apply(config).fails(`Weakening "Global Administrator"`, "from PT1H to PT8H", `on_destroy = "keep"`).sendsPatches(0)
 			}
-			w.plan(write("p", global, limit("PT1H"), restore), "-replace="+addressOf(write)).fails("Weakening", "from PT1H to PT8H")
+			w.plan(write("p", global, rules{expirationRule: ""}, restore), "-replace="+addressOf(write)).fails("Weakening", "from PT1H to PT8H")
+			// What the successor states is not loosened in between.
+			w.apply(write("p", global, limit("PT1H"), restore), "-replace="+addressOf(write)).passes().isQuiet().sendsPatches(0)
 			w.holds(global, expirationRule, lasts("PT1H"))
 		})
 	}
 }
 
-func TestMFATradedForAContextIsQuietOnlyInOneResource(t *testing.T) {
+func TestMFATradedForAContextIsNoWeakening(t *testing.T) {
 	w := newWorld(t)
-	w.plan(ruleResources("p", global, byContext)).passes().warns("Weakening", "require_mfa")
+	w.plan(ruleResources("p", global, byContext)).passes().isQuiet()
 	w.arguments = `weakening = "error"`
-	w.apply(later("on", "true") + wholePolicy("p", global, rules{
+	w.apply(later("on", "true")+wholePolicy("p", global, rules{
 		enablementRule: "require_mfa = false", contextRule: "enabled = terraform_data.on.output\nclaim_value = \"c1\"",
-	})).passes().isQuiet()
+	})).passes().neverSays("Weakening").warns("Not judged yet", "context enabled")
 	w.isGuardedBy(global, false, true)
 }
 
@@ -233,7 +235,7 @@ func TestAnIgnoredClaimIsNeitherDriftNorWeakening(t *testing.T) {
 	}
 	w.apply(config("false", "c1")).passes()
 	w.apply(config("true", "c1")).passes().isQuiet()
-	w.plan(later("on", "false") + config("terraform_data.on.output", "c2")).passes().isQuiet()
+	w.plan(later("on", "false") + config("terraform_data.on.output", "c2")).passes().neverSays("Weakening")
 }
 
 func TestAnUpdateOfOnDestroyAloneIsComparedWithTheLivePolicy(t *testing.T) {

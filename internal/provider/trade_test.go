@@ -3,11 +3,13 @@ package provider_test
 import (
 	"fmt"
 	"maps"
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/provider"
 )
 
 var (
@@ -37,7 +39,7 @@ func TestTradingMFAForAContextTakesOneApply(t *testing.T) {
 				w.isGuardedBy(global, false, true)
 				back := w.converge(write("p", global, byMFA)).neverWaits()
 				w.isGuardedBy(global, true, false)
-				if name == "whole policy" && !switches.PolicyPatchCannotSwap {
+				if !switches.PolicyPatchCannotSwap {
 					there.sendsPatches(1).isQuiet()
 					back.sendsPatches(1).isQuiet()
 				}
@@ -87,7 +89,7 @@ func TestARuleResourceWithNobodyToGoFirstSaysHowToOrder(t *testing.T) {
 	w := newWorld(t).impatient()
 	context := rule("p", global, contextRule, byContext[contextRule])
 	w.plan(context).fails("both MFA and an authentication context", "depends_on = [pim_role_policy_rule_enablement.<name>]")
-	w.plan(wholePolicy("p", global, rules{contextRule: byContext[contextRule]})).fails("require_mfa is true", "Set it to false")
+	w.plan(wholePolicy("p", global, rules{contextRule: byContext[contextRule]})).fails("require_mfa is true", "Set require_mfa = false")
 	w.plan(context + rule("p", global, enablementRule, byContext[enablementRule], "depends_on = [pim_role_policy_rule_authentication_context.p]")).fails("depends_on")
 
 	// MFA goes on in the portal between the plan and its apply.
@@ -104,8 +106,8 @@ func TestARuleResourceWithNobodyToGoFirstSaysHowToOrder(t *testing.T) {
 
 func TestAFailedTradeBetweenRuleResourcesLeavesTheOldSafeguardOn(t *testing.T) {
 	w := newWorld(t)
-	w.server.Inject(fixture.Fault{Kind: fixture.GraphError, Code: "InvalidPolicyRule", Match: func(r fixture.Request) bool { return isPatch(r) && r.RuleID == contextRule }})
-	w.apply(ruleResources("p", global, byContext)).fails("authentication context of", "it is on again")
+	w.server.Inject(fixture.Fault{Kind: fixture.GraphError, Code: "InvalidPolicyRule", Match: func(r fixture.Request) bool { return isPatch(r) && slices.Contains(sentRuleIDs(r), contextRule) }})
+	w.apply(ruleResources("p", global, byContext)).fails("Rules in this change", "authentication context")
 	w.isGuardedBy(global, true, false)
 	w.server.ClearFaults()
 	w.converge(ruleResources("p", global, byContext))
@@ -122,22 +124,48 @@ func TestATradeThatGraphKeepsInPartLeavesTheOldSafeguardOn(t *testing.T) {
 	w.isGuardedBy(global, false, true)
 }
 
-// With one slot, a resource that waits keeps its partner from ever starting.
-func TestTradesThatStallLeaveNoRoleWithNeither(t *testing.T) {
+// With one slot, a resource that waited would keep its partner from ever starting.
+func TestTradesThatThePlanSawAreOneWriteEachInAnyOrder(t *testing.T) {
 	w := newWorld(t)
-	var config string
-	refs := w.server.Refs()[:16]
-	for i, ref := range refs {
-		w.edit(ref, enablementRule, `{"enabledRules":["MultiFactorAuthentication"]}`)
-		config += ruleResources(fmt.Sprint("r", i), ref, byContext)
+	w.arguments = gate
+	refs, config := w.manyTrades(8)
+	w.plan(config, "-out=saved", "-parallelism=40").passes().isQuiet()
+	w.run("apply", "-json", "-parallelism=1", "saved").passes().isQuiet().sendsPatches(len(refs))
+	for _, ref := range refs {
+		w.isGuardedBy(ref, false, true)
 	}
-	w.plan(config, "-out=saved", "-parallelism=40").passes()
+}
 
-	w.impatient().serve(provider.Address, w.newProviderServer)
-	w.run("apply", "-json", "-parallelism=1", "saved").fails("depends_on").fails("require_mfa stays on")
+func TestTradesAppliedWithoutThePlansNotesLeaveNoRoleWithNeither(t *testing.T) {
+	w := newWorld(t)
+	w.arguments = gate
+	refs, config := w.manyTrades(8)
+	w.plan(config, "-out=saved", "-parallelism=40").passes()
+	must(os.RemoveAll(filepath.Join(w.workspace.Dir, ".terraform", "pim")))
+	w.run("apply", "-json", "-parallelism=1", "saved").fails("pim_role_policy that holds both")
 	for _, ref := range refs {
 		if mfa, context := w.guards(ref); mfa == context {
 			t.Errorf("%s has MFA %t and a context %t", ref, mfa, context)
 		}
 	}
+}
+
+func TestTradesThatCouldFillEverySlotAreRefusedAtPlan(t *testing.T) {
+	w := newWorld(t)
+	_, one := w.manyTrades(1)
+	for range 4 {
+		w.apply(one, "-parallelism=1").fails("depends_on = [pim_role_policy_rule_enablement.<name>]").sendsPatches(0)
+	}
+	_, three := w.manyTrades(3)
+	w.apply(three, "-parallelism=3").fails("depends_on").sendsPatches(0)
+	w.apply(three, "-parallelism=4").passes().sendsPatches(3)
+}
+
+func (w *world) manyTrades(count int) (refs []fixture.Ref, config string) {
+	refs = w.server.Refs()[:count]
+	for i, ref := range refs {
+		w.edit(ref, enablementRule, `{"enabledRules":["MultiFactorAuthentication"]}`)
+		config += ruleResources(fmt.Sprint("r", i), ref, byContext)
+	}
+	return refs, config
 }

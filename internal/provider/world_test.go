@@ -15,7 +15,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 
 	"terraform-provider-pim/internal/clock"
@@ -126,7 +125,7 @@ func (w *world) blind() *world {
 }
 
 func (w *world) newProviderServer() tfprotov6.ProviderServer {
-	return providerserver.NewProtocol6(provider.New(w.options)())()
+	return provider.NewServer(w.options)
 }
 
 // write replaces the configuration.

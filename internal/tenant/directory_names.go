@@ -62,6 +62,7 @@ func (t *Tenant) Resolve(ctx context.Context, role, groupID string) (policy.Targ
 		return target, nil
 	}
 	listing := t.listDefinitions(ctx, anyAge)
+	renamed, isFormerName := policy.RoleFormerlyNamed(role)
 	if listing.err == nil && listing.byName[policy.Fold(role)] == nil {
 		listing = t.listDefinitions(ctx, missAge)
 	}
@@ -70,6 +71,9 @@ func (t *Tenant) Resolve(ctx context.Context, role, groupID string) (policy.Targ
 	}
 	switch ids := listing.byName[policy.Fold(role)]; len(ids) {
 	case 0:
+		if isFormerName {
+			return policy.Target{RoleID: renamed.TemplateID}, nil
+		}
 		var names []string
 		for _, builtIn := range policy.BuiltInRoles() {
 			names = append(names, builtIn.Name)
@@ -83,6 +87,11 @@ func (t *Tenant) Resolve(ctx context.Context, role, groupID string) (policy.Targ
 	default:
 		return policy.Target{}, fmt.Errorf("several roles are named %q. Write the template id of the one that you mean: %s", role, policy.NewTextSet(ids...))
 	}
+}
+
+// CanListRoles reports whether the caller may tell a custom role by its name.
+func (t *Tenant) CanListRoles(ctx context.Context) bool {
+	return t.listDefinitions(ctx, anyAge).err == nil
 }
 
 // ResolveImport finds the policy that an import id names.

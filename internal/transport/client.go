@@ -19,6 +19,7 @@ import (
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore/runtime"
 
 	"terraform-provider-pim/internal/clock"
+	"terraform-provider-pim/internal/httpclient"
 )
 
 const DefaultRetryTimeout = 10 * time.Minute
@@ -90,9 +91,7 @@ func orDefaultTransport(given http.RoundTripper) http.RoundTripper {
 	if given != nil {
 		return given
 	}
-	transport := http.DefaultTransport.(*http.Transport).Clone()
-	transport.MaxIdleConnsPerHost = 16 // Terraform works on ten resources at once.
-	return transport
+	return httpclient.NewTransport(httpclient.Proxied)
 }
 
 // Address builds a URL from unescaped path segments and an escaped query.

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	tfjson "github.com/hashicorp/terraform-json"
-	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 	"github.com/zclconf/go-cty/cty"
@@ -18,7 +17,7 @@ import (
 
 // providerSchema is what terraform providers schema -json says of the provider.
 func providerSchema(ctx context.Context) (*tfjson.ProviderSchema, error) {
-	server := providerserver.NewProtocol6(provider.New(provider.Options{})())()
+	server := provider.NewServer(provider.Options{})
 	schemas, err := server.GetProviderSchema(ctx, &tfprotov6.GetProviderSchemaRequest{})
 	if err != nil {
 		return nil, err

@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
-	"github.com/hashicorp/terraform-plugin-framework/providerserver"
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 
 	"terraform-provider-pim/internal/auth"
@@ -37,7 +37,9 @@ func (s *source) apply(signIn auth.Options, config string) map[string]any {
 		t.Fatal(err)
 	}
 	started := make(chan *plugin.ReattachConfig)
-	server := providerserver.NewProtocol6(provider.New(provider.Options{Options: signIn, Clock: s.clock})())
+	server := func() tfprotov6.ProviderServer {
+		return provider.NewServer(provider.Options{Options: signIn, Clock: s.clock})
+	}
 	go func() {
 		check(tf6server.Serve(provider.Address, server, tf6server.WithDebug(t.Context(), started, nil),
 			tf6server.WithGoPluginLogger(hclog.NewNullLogger()), tf6server.WithoutLogStderrOverride(), tf6server.WithLogEnvVarName("PIM")))
