@@ -4,6 +4,16 @@ terraform {
   }
 }
 
+provider "pim" {
+  weakening = "error"
+}
+
+variable "reason" {
+  description = "Why Global Administrator's policy is loosened, if it is."
+  type        = string
+  default     = null
+}
+
 variable "global_admin_activation" {
   description = "How long Global Administrator stays active."
   type        = string
@@ -17,7 +27,8 @@ resource "pim_role_policy_rule_expiration" "exchange" {
 }
 
 resource "pim_role_policy" "global_admin" {
-  role = "Global Administrator"
+  role             = "Global Administrator"
+  weakening_reason = var.reason
 
   activation = {
     expiration    = { maximum_duration = var.global_admin_activation }

@@ -131,11 +131,13 @@ var allRuleIDs = func() []string {
 }()
 
 // unknown hides an expression until the apply of a configuration that has curtain in it.
-func unknown(expression string) string { return "[" + expression + "][terraform_data.curtain.output]" }
+func unknown(expression string) string {
+	return "[" + expression + "][terraform_data.curtain.output.zero]"
+}
 
-// curtain is replaced, and so unknown again, whenever round changes.
+// curtain is unknown again whenever round changes.
 func curtain(round int) string {
-	return block("resource", "terraform_data", "curtain", "input = 0", fmt.Sprint("triggers_replace = ", round))
+	return block("resource", "terraform_data", "curtain", fmt.Sprintf("input = { zero = 0, round = %d }", round))
 }
 
 func after(addresses ...string) string { return "depends_on = [" + strings.Join(addresses, ", ") + "]" }

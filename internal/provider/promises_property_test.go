@@ -129,7 +129,8 @@ func (tr *trial) play(r round) {
 
 func (tr *trial) checkRefusal(r result) {
 	for _, d := range r.find("error") {
-		if !regexp.MustCompile(`^(Weakening|Cannot change|Two resources manage) `).MatchString(d.Summary) {
+		// A cycle is Terraform's own objection to some uses of create_before_destroy.
+		if !regexp.MustCompile(`^(Weakening|Cannot change|Two resources manage|Cycle:) `).MatchString(d.Summary) {
 			tr.t.Fatalf("the run failed, and not by a refusal:\n%s", r.text)
 		}
 	}

@@ -38,19 +38,33 @@ func (c Command) Known() bool { return c.ID != "" }
 
 // OfParent describes the command that started this process.
 func OfParent(getenv func(string) string) Command {
-	parent, err := process.NewProcess(int32(os.Getppid()))
+	parent, arguments, err := starter()
 	if err != nil {
 		return Command{}
 	}
-	arguments, errArguments := parent.CmdlineSlice()
-	started, errStarted := parent.CreateTime()
-	if errArguments != nil || errStarted != nil {
+	started, err := parent.CreateTime()
+	if err != nil {
 		return Command{}
 	}
 	// On Linux two askers can be told starts that are a whole second apart.
 	c := Parse(fmt.Sprintf("%d-%d", parent.Pid, started%1000), arguments, getenv)
 	c.NotBefore = time.UnixMilli(started).Add(-time.Second)
 	return c
+}
+
+// starter looks past a launcher that has no arguments, which Terraform always has.
+func starter() (p *process.Process, arguments []string, err error) {
+	p, err = process.NewProcess(int32(os.Getppid()))
+	if err == nil {
+		arguments, err = p.CmdlineSlice()
+	}
+	if err != nil || len(arguments) != 1 {
+		return p, arguments, err
+	}
+	if p, err = p.Parent(); err == nil {
+		arguments, err = p.CmdlineSlice()
+	}
+	return p, arguments, err
 }
 
 // Parse reads a command line, the program included.

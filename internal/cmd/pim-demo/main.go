@@ -94,12 +94,19 @@ func (d *demo) play() {
 	d.terraform("apply -compact-warnings repair", "1 changed")
 	d.tenantHolds(exchange, "PT1H45M")
 
-	d.step("A pull request gives Global Administrator eight hours: the plan calls it a weakening")
-	d.terraform("plan -var global_admin_activation=PT8H", `Weakening "Global Administrator"`, "from PT1H to PT8H")
+	d.step("A pull request gives Global Administrator eight hours: that is a weakening, and is refused")
+	d.refused("apply -auto-approve -var global_admin_activation=PT8H", `Error: Weakening "Global Administrator"`, "from PT1H to PT8H")
+	d.tenantHolds(global, "PT1H")
 
-	d.step("Import a rule that is already there")
+	d.step("The same with a weakening_reason goes through, and the plan quotes it")
+	d.terraform("plan -out longer -var global_admin_activation=PT8H -var reason=CHG-1042", `Warning: Weakening "Global Administrator"`, "CHG-1042")
+	d.terraform("apply -compact-warnings longer", "1 changed")
+	d.tenantHolds(global, "PT8H")
+
+	d.step("Go back to one hour, and import a rule that is already there")
 	d.err = errors.Join(d.err, d.workspace.Write("import.tf", importedRule))
-	d.terraform("apply -auto-approve", "1 imported, 0 added, 0 changed")
+	d.terraform("apply -auto-approve", "1 imported, 0 added, 1 changed")
+	d.tenantHolds(global, "PT1H")
 	d.tenantHolds(user, "PT8H")
 
 	if d.err == nil {
@@ -128,7 +135,10 @@ func (d *demo) step(title string) {
 	}
 }
 
-func (d *demo) terraform(command string, expected ...string) {
+func (d *demo) terraform(command string, expected ...string) { d.runTerraform(command, true, expected) }
+func (d *demo) refused(command string, expected ...string)   { d.runTerraform(command, false, expected) }
+
+func (d *demo) runTerraform(command string, succeeds bool, expected []string) {
 	if d.err != nil {
 		return
 	}
@@ -138,7 +148,9 @@ func (d *demo) terraform(command string, expected ...string) {
 	var output bytes.Buffer
 	cmd.Stdout = io.MultiWriter(os.Stdout, &output)
 	cmd.Stderr = cmd.Stdout
-	d.err = cmd.Run()
+	if err := cmd.Run(); (err == nil) != succeeds {
+		d.err = fmt.Errorf("terraform %s ended with %s", command, cmd.ProcessState)
+	}
 	unwrapped := strings.Join(strings.Fields(output.String()), " ")
 	for _, phrase := range expected {
 		if d.err == nil && !strings.Contains(unwrapped, phrase) {
