@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"os"
+	runtime "runtime/debug"
 	"slices"
 	"strings"
 
@@ -18,6 +19,9 @@ import (
 // version is set at link time for a release.
 var version = "dev"
 
+// gcPercent suits the plugin framework, nearly all of whose memory is garbage at once.
+const gcPercent = 300
+
 func main() {
 	debug := flag.Bool("debug", false, "wait for Terraform to attach, for use with a debugger")
 	showVersion := flag.Bool("version", false, "print the version and exit")
@@ -26,23 +30,23 @@ func main() {
 		fmt.Println(version)
 		return
 	}
-
-	var options []tf6server.ServeOpt
-	if *debug {
-		options = append(options, tf6server.WithManagedDebug())
-	} else {
-		skipUnreadLogs()
+	if os.Getenv("GOGC") == "" {
+		runtime.SetGCPercent(gcPercent)
 	}
-	newServer := func() tfprotov6.ProviderServer { return provider.NewServer(provider.Options{Version: version}) }
-	if err := tf6server.Serve(provider.Address, newServer, options...); err != nil {
+
+	options := provider.Options{Version: version, Unlogged: !*debug && !terraformLogs()}
+	if options.Unlogged {
+		_ = os.Setenv("TF_LOG_SDK", "error") // The plugin libraries would trace every attribute.
+	}
+	var serving []tf6server.ServeOpt
+	if *debug {
+		serving = append(serving, tf6server.WithManagedDebug())
+	}
+	if err := tf6server.Serve(provider.Address, func() tfprotov6.ProviderServer { return provider.NewServer(options) }, serving...); err != nil {
 		log.Fatal(err)
 	}
 }
 
-// skipUnreadLogs keeps the plugin libraries from tracing every attribute to a
-// log that Terraform throws away unless a TF_LOG variable is set.
-func skipUnreadLogs() {
-	if !slices.ContainsFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "TF_LOG") }) {
-		_ = os.Setenv("TF_LOG_SDK", "error")
-	}
+func terraformLogs() bool {
+	return slices.ContainsFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "TF_LOG") })
 }

@@ -26,6 +26,8 @@ const Address = "terraform.local/entra/pim"
 // the real ones.
 type Options struct {
 	Version string
+	// Unlogged is set where Terraform throws the provider's log away.
+	Unlogged bool
 	auth.Options
 	Clock clock.Clock
 	// PeerPatience is how long a resource waits for another while nothing else

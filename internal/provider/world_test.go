@@ -94,7 +94,7 @@ func worldOf(t testingT, tenant *fixture.Tenant) *world {
 	listener := w.server.Start()
 	t.Cleanup(listener.Close)
 	w.env = map[string]string{"PIM_GRAPH_ENDPOINT": listener.URL, "PIM_ACCESS_TOKEN": fixture.AccessToken}
-	w.options = provider.Options{Version: "test", Clock: w.clock, PeerPatience: time.Minute}
+	w.options = provider.Options{Version: "test", Unlogged: true, Clock: w.clock, PeerPatience: time.Minute}
 	w.options.Getenv = func(name string) string { return w.env[name] }
 
 	root, err := os.MkdirTemp("", "pim-test")

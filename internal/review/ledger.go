@@ -16,6 +16,8 @@ type ledger struct {
 
 	mu      sync.Mutex
 	changes map[policy.Target]changes
+	// added counts the changes that each policy has had, superseded ones too.
+	added map[policy.Target]int
 	// published holds the policies whose changes go on the board.
 	published map[policy.Target]bool
 	// leaning holds the pairs of settings for which one resource needs another.
@@ -23,7 +25,9 @@ type ledger struct {
 }
 
 func newLedger(o Options) *ledger {
-	return &ledger{options: o, changes: map[policy.Target]changes{}, published: map[policy.Target]bool{}, leaning: map[string]bool{}}
+	return &ledger{
+		options: o, changes: map[policy.Target]changes{}, added: map[policy.Target]int{}, published: map[policy.Target]bool{}, leaning: map[string]bool{},
+	}
 }
 
 func (l *ledger) topic(c Change) string {
@@ -34,6 +38,7 @@ func (l *ledger) add(c Change) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.changes[c.Target] = l.changes[c.Target].with(c)
+	l.added[c.Target]++
 	if l.options.HasAliases || l.published[c.Target] {
 		l.post(c)
 	}
@@ -69,6 +74,14 @@ func (l *ledger) others(c Change) changes {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return slices.DeleteFunc(append(noted, l.changes[c.Target]...), c.supersedes)
+}
+
+// version grows whenever there is news of c's policy.
+func (l *ledger) version(c Change) int {
+	noted := len(board.Read[Change](l.options.Notes, l.topic(c)))
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return noted + l.added[c.Target]
 }
 
 // lean counts the pairs of settings, f's among them, for which a resource may have to wait.

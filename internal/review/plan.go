@@ -41,14 +41,15 @@ func (r *Reviewer) judgeTogether(ctx context.Context, c Change, live policy.Snap
 		// What PIM refuses of a restore is left to the apply, by when all the other restores are known.
 		return slices.DeleteFunc(found, func(f Finding) bool { return f.Kind == Refused && len(f.curedBy) > 1 })
 	}
-	alone := judge(r.othersOf(c).where(func(other Change) bool { return other.Resource == c.Resource }))
 	if c.Unresolved || live.Rules == nil {
-		return alone
+		return judge(nil)
 	}
-	if slices.ContainsFunc(r.judge(c, live, nil), Finding.isCurable) {
-		defer r.publishIfShared(c)
+	if !slices.ContainsFunc(r.judge(c, live, nil), Finding.isCurable) {
+		return judge(r.othersOf(c))
 	}
+	defer r.publishIfShared(c)
 
+	alone := judge(r.othersOf(c).where(func(other Change) bool { return other.Resource == c.Resource }))
 	crowded := r.crowded(c, alone)
 	if crowded == nil {
 		r.awaitCures(ctx, c, func() []Finding { return judge(r.othersOf(c)) })
@@ -84,7 +85,7 @@ func (r *Reviewer) crowded(c Change, alone []Finding) []Finding {
 
 // awaitCures waits until no other resource could change the outcome.
 func (r *Reviewer) awaitCures(ctx context.Context, c Change, judge func() []Finding) {
-	found := judge()
+	judged, found := r.ledger.version(c), judge()
 	if slices.ContainsFunc(found, Finding.isLastingError) {
 		return
 	}
@@ -92,7 +93,12 @@ func (r *Reviewer) awaitCures(ctx context.Context, c Change, judge func() []Find
 	if HasError(found) {
 		worthWaitingFor = Finding.isCurableError
 	}
-	r.room.await(ctx, r.room.waitFor(HasError(found), c.MayHavePeers), func() bool { return !slices.ContainsFunc(judge(), worthWaitingFor) })
+	r.room.await(ctx, r.room.waitFor(HasError(found), c.MayHavePeers), func() bool {
+		if now := r.ledger.version(c); now != judged {
+			judged, found = now, judge()
+		}
+		return !slices.ContainsFunc(found, worthWaitingFor)
+	})
 }
 
 // meets reports whether the apply must know of c and the others whichever goes

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"terraform-provider-pim/internal/policy"
@@ -22,7 +23,9 @@ const tier = `
 
 func roleNames(count int) string {
 	names := make([]string, count)
-	for i, role := range policy.BuiltInRoles()[:count] {
+	// A role with no label is one that Microsoft has withdrawn, and the fixture lacks.
+	current := slices.DeleteFunc(policy.BuiltInRoles(), func(role policy.Role) bool { return role.Privileged == nil })
+	for i, role := range current[:count] {
 		names[i] = role.Name
 	}
 	return "toset(" + policy.TextSet(names).String() + ")"
