@@ -6,21 +6,18 @@ import (
 	"fmt"
 	"log"
 	"os"
-	runtime "runtime/debug"
 	"slices"
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 
+	"terraform-provider-pim/internal/gcpace"
 	"terraform-provider-pim/internal/provider"
 )
 
 // version is set at link time for a release.
 var version = "dev"
-
-// gcPercent suits the plugin framework, nearly all of whose memory is garbage at once.
-const gcPercent = 300
 
 func main() {
 	debug := flag.Bool("debug", false, "wait for Terraform to attach, for use with a debugger")
@@ -30,9 +27,7 @@ func main() {
 		fmt.Println(version)
 		return
 	}
-	if os.Getenv("GOGC") == "" {
-		runtime.SetGCPercent(gcPercent)
-	}
+	gcpace.Start()
 
 	options := provider.Options{Version: version, Unlogged: !*debug && !terraformLogs()}
 	if options.Unlogged {

@@ -86,7 +86,7 @@ func (b Baseline) Audit(roleID string, live policy.Rules) []Finding {
 		}
 		for _, r := range control.Requirements {
 			if !live.States(r.Key) || !r.met(live[r.Rule]) {
-				findings = append(findings, Finding{Control: control, Requirement: r, Value: live.Format(r.Key)})
+				findings = append(findings, Finding{Control: control, Requirement: r, Value: live.Show(r.Key)})
 			}
 		}
 	}

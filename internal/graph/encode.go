@@ -59,9 +59,21 @@ func addIdentity(body object, id policy.RuleID) {
 	if body["@odata.type"] == nil {
 		body["@odata.type"] = "#microsoft.graph.unifiedRoleManagementPolicy" + words[0] + "Rule"
 	}
-	if target := objectAt(body, "target"); target["caller"] == nil || target["level"] == nil {
-		target["caller"], target["level"], target["operations"] = words[len(words)-2], words[len(words)-1], []string{"All"}
+	target := objectAt(body, "target")
+	if target["caller"] == nil || target["level"] == nil {
+		target["caller"], target["level"], target["operations"] = words[len(words)-2], words[len(words)-1], []any{"All"}
 	}
+	// v1.0 reads "all", and has refused to be sent that back.
+	for i, operation := range arrayAt(target, "operations") {
+		if name, _ := operation.(string); name != "" {
+			arrayAt(target, "operations")[i] = policy.Capitalised(name)
+		}
+	}
+}
+
+// typeTarget adds what every documented write of a single rule has.
+func typeTarget(rule object) {
+	objectAt(rule, "target")["@odata.type"] = "microsoft.graph.unifiedRoleManagementPolicyRuleTarget"
 }
 
 func encodeApproval(version Version, setting object, approval policy.Approval) {

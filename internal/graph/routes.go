@@ -89,6 +89,9 @@ func (c *Client) ruleAddress(p policy.Live, id policy.RuleID) string {
 func (c *Client) PatchRule(ctx context.Context, base policy.Base, id policy.RuleID, want policy.Rules) error {
 	return c.patch(ctx, base, func(p policy.Live) (string, object, error) {
 		rule, err := encodeRule(c.version, id, p.Raw[id], p.Rules.Merge(want)[id])
+		if err == nil {
+			typeTarget(rule)
+		}
 		return c.ruleAddress(p, id), rule, err
 	})
 }

@@ -94,20 +94,31 @@ type Blocks struct {
 	candidates []*block
 }
 
-// Find takes the arguments that the resource's configuration sets.
-func (o *Outline) Find(typeName string, about policy.Subject, arguments []string) Blocks {
+// Find takes the arguments that the resource's configuration sets, each with its text, or "" where it has none.
+func (o *Outline) Find(typeName string, about policy.Subject, arguments map[string]string) Blocks {
 	found := Blocks{command: o.command, about: about}
 	if !o.complete {
 		return found
 	}
 	for _, b := range o.ofPolicy(about.Target) {
-		setsAll := !slices.ContainsFunc(arguments, func(argument string) bool { return !b.sets(argument) && !b.ignores([]string{argument}) })
-		if b.Type == typeName && setsAll && b.maySay("applies_to", string(about.Rule.AppliesTo)) && b.maySay("recipient_type", string(about.Rule.Recipient)) {
+		if b.Type == typeName && b.mayGive(arguments) {
 			found.candidates = append(found.candidates, b)
 		}
 	}
 	return found
 }
+
+func (b *block) mayGive(arguments map[string]string) bool {
+	for name, text := range arguments {
+		if !b.ignores([]string{name}) && (!b.sets(name) || (text != "" && !b.maySay(name, text))) {
+			return false
+		}
+	}
+	return true
+}
+
+// Found reports whether the source shows where the resource may come from.
+func (bs Blocks) Found() bool { return len(bs.candidates) > 0 }
 
 // ignores also holds for an object with an ignored attribute inside.
 func (b *block) ignores(attribute []string) bool {

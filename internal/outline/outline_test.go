@@ -48,7 +48,7 @@ func TestIgnoresIsSureOnlyWhereEveryCandidateDoes(t *testing.T) {
 	for source, want := range map[string][2]bool{
 		ignoring: {true, true}, ignoring + block("b", byName): {false, true}, block("b", byName): {false, false}, "not HCL {": {false, true},
 	} {
-		blocks := outlineOf(t, source).Find("pim_role_policy", policy.Subject{Target: global}, []string{"role"})
+		blocks := outlineOf(t, source).Find("pim_role_policy", policy.Subject{Target: global}, map[string]string{"role": "Global Administrator"})
 		if surely, maybe := blocks.Ignores([]string{"activation", "enablement", "require_mfa"}); [2]bool{surely, maybe} != want {
 			t.Errorf("got %t and %t for\n%s", surely, maybe, source)
 		}

@@ -14,6 +14,8 @@ type Problem struct {
 	Title, Detail string
 	// Involves lists the settings that make the problem together, Key among them.
 	Involves []Key
+	// UnlessStated is set on what is no problem where a resource states all of them.
+	UnlessStated bool
 }
 
 var claimPattern = regexp.MustCompile(`^c[1-9][0-9]?$`)

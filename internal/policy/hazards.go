@@ -40,3 +40,41 @@ var (
 			"does not show this setting. To require MFA of those who activate the role, set it on activation.",
 	}
 )
+
+// NoEffects lists the changes to settings that do nothing while another setting stays as it is.
+func NoEffects(before, after Rules) (found []Problem) {
+	for _, d := range dependents {
+		if after.States(d.setting) && !after.Agrees(before, d.setting) && d.idle(before) && d.idle(after) {
+			found = append(found, Problem{
+				Key: d.setting, Involves: []Key{d.setting, d.on}, UnlessStated: d.setting.Setting != MaximumDuration,
+				Title: d.setting.String() + " has no effect", Detail: d.detail,
+			})
+		}
+	}
+	return found
+}
+
+// dependent is a setting that counts only while another, on, allows it.
+type dependent struct {
+	setting, on Key
+	idle        func(Rules) bool
+	detail      string
+}
+
+var dependents = func() (all []dependent) {
+	whileOff := func(setting, on Key, detail string) {
+		all = append(all, dependent{setting, on, func(r Rules) bool { return IsOff(r.Switch(on)) }, detail})
+	}
+	whileOff(approverList, approvalSwitch, "Nobody is asked while required is false. Add required = true, or required = false if they are only to be stored.")
+	whileOff(escalationList, escalationSwitch, "Nobody is asked while escalation is off. Add enabled = true, or enabled = false if they are only to be stored.")
+	for _, id := range KindExpiration.RuleIDs() {
+		if id != ActivationExpiration {
+			whileOff(Key{id, MaximumDuration}, Key{id, ExpirationRequired}, "While required is false, an assignment can still be permanent. Set required = true.")
+		}
+	}
+	for _, id := range KindNotification.RuleIDs() {
+		silent := func(r Rules) bool { return SameText(orZero(r[id].Notification.Level), "None") }
+		all = append(all, dependent{Key{id, Recipients}, Key{id, NotificationLevel}, silent, `No e-mail is sent while level is "None". Add level = "All".`})
+	}
+	return all
+}()

@@ -30,6 +30,9 @@ func (r Rules) States(k Key) bool { return k.Setting.Stated(r[k.Rule]) }
 
 func (r Rules) Format(k Key) string { return k.Setting.Format(r[k.Rule]) }
 
+// Show is Format for a finding.
+func (r Rules) Show(k Key) string { return ShortenAddresses(r.Format(k)) }
+
 // Agrees reports whether r and other give a setting the same meaning.
 func (r Rules) Agrees(other Rules, k Key) bool { return k.Setting.Same(r[k.Rule], other[k.Rule]) }
 

@@ -87,18 +87,19 @@ func CanonicalID(text string) string {
 
 // checkAddress accepts one bare e-mail address.
 func checkAddress(text string) error {
+	shown := ShortenAddresses(text)
 	if strings.Count(text, "@") > 1 {
 		several := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(",; \t\r\n", r) })
 		if len(several) > 1 {
-			return fmt.Errorf("%q holds several addresses. Give each a string of its own: %s", text, NewTextSet(several...))
+			return fmt.Errorf("%q holds several addresses. Give each a string of its own: %s", shown, ShortenAddresses(NewTextSet(several...).String()))
 		}
 	}
 	parsed, err := mail.ParseAddress(strings.Trim(strings.TrimPrefix(text, "mailto:"), ",;"))
 	if err != nil || !strings.Contains(parsed.Address[strings.LastIndex(parsed.Address, "@"):], ".") {
-		return fmt.Errorf("%q is not an e-mail address. Write one like \"soc@example.com\"", text)
+		return fmt.Errorf("%q is not an e-mail address. Write one like \"soc@example.com\"", shown)
 	}
 	if parsed.Address != text {
-		return fmt.Errorf("%q is more than an address. Write %q", text, parsed.Address)
+		return fmt.Errorf("%q is more than an address. Write %q", shown, ShortenAddresses(parsed.Address))
 	}
 	return nil
 }

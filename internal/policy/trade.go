@@ -78,6 +78,8 @@ func otherGuard(guard Key, before Rules) (other Key, found bool) {
 	return other, !IsOn(before.Switch(other))
 }
 
+func IsGuard(k Key) bool { return slices.Contains(guards, k) }
+
 // GuardName names a guard in a sentence.
 func GuardName(guard Key) string {
 	if guard == ActivationMFA {

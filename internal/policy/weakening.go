@@ -23,7 +23,7 @@ func Loosenings(before, after Rules) []Loosening {
 			continue
 		}
 		reason := k.Setting.loosening(before[k.Rule], after[k.Rule])
-		loosening := Loosening{Key: k, Old: before.Format(k), New: after.Format(k), Reason: reason}
+		loosening := Loosening{Key: k, Old: before.Show(k), New: after.Show(k), Reason: ShortenAddresses(reason)}
 		if k == approverList && approvalByNobody(after) {
 			loosening.Reason, loosening.HangsOn = "any active Global or Privileged Role Administrator can approve", []Key{approvalSwitch}
 		}

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -33,3 +34,9 @@ func Capitalised(text string) string {
 	first, size := utf8.DecodeRuneInString(text)
 	return string(unicode.ToUpper(first)) + text[size:]
 }
+
+var addressPattern = regexp.MustCompile(`([^\s"<>,;:\[\]@…])[^\s"<>,;:\[\]@]*@`)
+
+// ShortenAddresses keeps one letter of each mailbox. A provider cannot see which
+// values are marked sensitive, and Terraform shows its messages as they are.
+func ShortenAddresses(text string) string { return addressPattern.ReplaceAllString(text, "$1…@") }

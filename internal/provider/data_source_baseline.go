@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/hashicorp/terraform-plugin-framework-validators/listvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -61,7 +60,7 @@ func (d *baselineDataSource) Schema(_ context.Context, _ datasource.SchemaReques
 				MarkdownDescription: "The baseline: " + policy.CodeList(baseline.Names()) + ".",
 			},
 			"role_groups": schema.ListNestedAttribute{
-				Optional: true, Validators: []validator.List{listvalidator.NoNullValues()},
+				Optional: true, Validators: []validator.List{tfmap.NoNulls{}},
 				MarkdownDescription: "PIM groups that hold a directory role. `cisa-scuba` holds each one's member policy to that role's controls; " +
 					"the CIS baselines do not. A policy does not show such assignments, so you name them.",
 				NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
@@ -122,7 +121,8 @@ func (d *baselineDataSource) Read(ctx context.Context, req datasource.ReadReques
 	for i, s := range subjects {
 		targets[i] = s.target
 	}
-	policies := d.run.readAll(ctx, targets, &resp.Diagnostics)
+	defer d.run.review.Enter()()
+	policies := readable(d.run.tenant.ReadAll(ctx, targets, d.run.applying.Load()), &resp.Diagnostics)
 	if resp.Diagnostics.HasError() {
 		return
 	}

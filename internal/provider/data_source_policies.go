@@ -43,7 +43,7 @@ func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadReques
 	mapType := config["policies"].Type().(tftypes.Map)
 	byID := make(tfmap.Attrs, len(policies))
 	for _, p := range policies {
-		byID[p.Target.String()] = p.dataValues().Object(mapType.ElementType)
+		byID[p.Target.String()] = dataValues(p).Object(mapType.ElementType)
 	}
 	resp.State.Raw = tfmap.Merged(config, tfmap.Attrs{"policies": byID.Object(mapType)}).Object(req.Config.Raw.Type())
 }

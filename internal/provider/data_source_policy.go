@@ -49,10 +49,9 @@ func dataAttributes(s tfmap.Shape) map[string]schema.Attribute {
 		attributes[name] = tfmap.ComputedText(description)
 	}
 	if !s.IsRule() {
-		attributes["role_name"] = tfmap.ComputedText("The role's display name, or `member` or `owner`. " +
-			"For a role that is not built in, it is the template id unless the caller has `" + graph.PermissionReadRoles + "`.")
-		attributes["last_modified_at"] = tfmap.ComputedText("When the policy was last changed. Null for one that never was.")
-		attributes["last_modified_by"] = tfmap.ComputedText("Who last changed the policy. Null for one that never was changed.")
+		for name, description := range tfmap.Described {
+			attributes[name] = tfmap.ComputedText(description)
+		}
 		return attributes
 	}
 	list := func(description string) schema.Attribute {
@@ -93,10 +92,8 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 	if about.IsRule() {
 		values, err = d.readRule(ctx, about, config["target"].Type())
 	} else {
-		var read namedPolicy
-		if read, err = d.run.readNamed(ctx, about.Target); err == nil {
-			values = read.dataValues()
-		}
+		read := d.run.tenant.ReadNamed(ctx, about.Target, d.run.applying.Load())
+		values, err = dataValues(read), read.Err
 	}
 	if err != nil {
 		resp.Diagnostics.AddError("Cannot read "+about.Label(), tenant.Explain(err))
@@ -122,10 +119,10 @@ func (d *policyDataSource) readRule(ctx context.Context, about policy.Subject, t
 }
 
 // dataValues is a whole policy as the data sources show it.
-func (p namedPolicy) dataValues() tfmap.Attrs {
+func dataValues(p tenant.Named) tfmap.Attrs {
 	about := p.Subject()
 	return tfmap.Merged(tfmap.WholePolicy.Fields.Render(p.Rules, about.Rule, nil), tfmap.WholePolicy.Report(about, p.ID), tfmap.WholePolicy.Selection(about), tfmap.Attrs{
-		"role_name":        tfmap.TextValue(cmp.Or(p.roleName, p.Target.RoleID)),
+		"role_name":        tfmap.TextValue(cmp.Or(p.RoleName, p.Target.RoleID)),
 		"last_modified_at": tfmap.OptionalText(p.ModifiedAt), "last_modified_by": tfmap.OptionalText(p.ModifiedBy),
 	})
 }

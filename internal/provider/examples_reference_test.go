@@ -67,7 +67,7 @@ func TestTheReferenceExamplesApply(t *testing.T) {
 	w.holds(fixture.Owner(fixture.GroupID), expirationRule, lasts("PT2H"))
 	w.holds(exchange, "Expiration_Admin_Eligibility", `{"isExpirationRequired":true,"maximumDuration":"P180D"}`)
 
-	w.apply(resources+joinExamples("data-sources/*/*.tf", "functions/*/*.tf")).passes().sendsPatches(0).
+	w.apply(resources+joinExamples("data-sources/*/*.tf", "functions/*/*.tf")).passes().sendsPatches(1).
 		outputHolds("global_admin_limit", `"PT1H"`).
 		outputHolds("exchange_activation_hours", "1.75").
 		outputHolds("global_admin_needs_mfa", "true").
@@ -78,6 +78,7 @@ func TestTheReferenceExamplesApply(t *testing.T) {
 		outputHolds("failed_controls", `["MS.AAD.7.7v1","MS.AAD.7.9v1"]`).
 		outputHolds("activation_seconds", "5400").
 		outputHolds("normalized", `"PT1H30M"`)
+	w.holds(w.role("Helpdesk Administrator"), expirationRule, lasts("PT2H"))
 }
 
 func TestTheThreeImportExamplesOfAResourceAgree(t *testing.T) {

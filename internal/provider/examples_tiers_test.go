@@ -1,12 +1,8 @@
 package provider_test
 
 import (
-	"maps"
-	"slices"
 	"strings"
 	"testing"
-
-	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 
 	"terraform-provider-pim/internal/tfrun"
 )
@@ -45,26 +41,15 @@ func TestTheTiersModuleRefusesMistakes(t *testing.T) {
 		must(w.workspace.Write("tiers.yaml", strings.NewReplacer(replacements...).Replace(exampleText("tiers/yaml/tiers.yaml"))))
 		return w.run("apply", "-json", "-auto-approve").sendsPatches(0)
 	}
-	applyWith(
-		"require_ticket", "require_tiket",
-		"group_ids", "groups",
-		"tier0\n    overrides", "tier0\n    overides",
-		"Administrator, tier: tier0", "Administrator, tier: tier9",
-		"policies:", "activation: {}\npolicies:",
-		"level: All", "level:",
-		"expiration: { maximum_duration: PT4H }", "expiration: PT4H",
-	).
-		fails(`"require_tiket" is not known in policies[Exchange Administrator].overrides.activation.enablement`, "require_ticket").
-		fails(`"groups" is not known in tiers.tier0.activation.approval.approvers`).
-		fails(`"overides" is not known in policies[Privileged Role Administrator]`).
-		fails(`policies[Global Administrator] has the tier "tier9"`).
-		fails(`"activation" is not known in the top level`).
-		fails("level has no value in tiers.tier0.activation.notifications.admin").
-		fails("tiers.tier1.activation.expiration must be an object")
+	applyWith("require_ticket", "require_tiket").fails(`layer 2, activation.enablement: "require_tiket" is not known`, "require_ticket")
+	applyWith("group_ids", "groups", "expiration: { maximum_duration: PT4H }", "expiration: PT4H").
+		fails(`activation.approval.approvers: "groups" is not known`, "group_ids").fails("activation.expiration: this must be an object")
+	applyWith("tier0\n    overrides", "tier0\n    overides", "Administrator, tier: tier0", "Administrator, tier: tier9", "policies:", "activation: {}\npolicies:").
+		fails("A policy has a name other than", "overides").fails(`Policy number 1 has the tier "tier9"`).fails("and nothing else. It has: activation")
 	applyWith("role: Exchange", "role: Global").fails("Duplicate object key", "Global Administrator")
 	applyWith("- role: Exchange", "- rol: Exchange", ", tier: tier0", "", "role: member", "role:").neverSays("Unsupported attribute").
 		fails("Policy number 1 needs a role and a tier", "It has: role.", "Policy number 3", "It has: overrides, rol, tier.", "Policy number 4")
-	applyWith("policies:", "roles:").neverSays("Unsupported attribute").fails("needs tiers (an object) and policies (a list). It has: roles, tiers.")
+	applyWith("policies:", "roles:").neverSays("Unsupported attribute").fails("needs tiers (an object) and policies (a list), and nothing else. It has: roles, tiers.")
 }
 
 func TestTheTiersModulePassesOnDestroyOn(t *testing.T) {
@@ -94,7 +79,7 @@ func TestTheTiersModuleTakesValuesThatAreUnknownAtPlan(t *testing.T) {
 		}`))
 	}
 	write("approvers = { users = [terraform_data.approver.output] }")
-	w.planExample().fails(`"users" is not known in policies[Exchange Administrator].overrides.activation.approval.escalation.approvers`)
+	w.planExample().fails(`layer 2, activation.approval.escalation.approvers: "users" is not known`)
 
 	write("enabled = true, approvers = { user_ids = [terraform_data.approver.output] }")
 	w.run("apply", "-json", "-auto-approve").passes()
@@ -102,28 +87,28 @@ func TestTheTiersModuleTakesValuesThatAreUnknownAtPlan(t *testing.T) {
 	w.holds(exchange, approvalRule, `{"setting":{"approvalStages":[{"isEscalationEnabled":true,"escalationTimeInMinutes":30}]}}`)
 }
 
-func TestTheTiersModuleKnowsTheSchemasNames(t *testing.T) {
-	schema := newWorld(t).protocol(t).schemas.ResourceSchemas["pim_role_policy"].Block.Attributes
-	known := decode(string(literalJSON(literal(t, firstBlock(t, "tiers/module/check.tf").Body.Attributes["names"]))))
-	unused := maps.Clone(known)
+func TestTheTiersModuleTakesInputAsPeopleWriteIt(t *testing.T) {
+	w := newWorld(t).openExample("tiers/locals")
+	must(w.workspace.Write("main.tf", tfrun.Requirement+`
+		variable "policies" {
+			type    = list(object({ role = string, tier = number, name = optional(string), group_id = optional(string), on_destroy = optional(string) }))
+			default = [{ role = "Exchange Administrator", tier = 0 }]
+		}
+		module "pim" {
+			source = "../module"
+			config = {
+				tiers    = yamldecode("'0': { activation: { expiration: { maximum_duration: null }, enablement: { require_ticket: yes } } }")
+				policies = var.policies
+			}
+		}`))
+	w.convergeExample().plans(`module.pim.pim_role_policy.this["Exchange Administrator"]`, "create")
+	w.holds(exchange, expirationRule, lasts("PT8H"))
+	w.enables(exchange, "Justification", "Ticketing")
+}
 
-	var compare func(kind string, attributes []*tfprotov6.SchemaAttribute)
-	compare = func(kind string, attributes []*tfprotov6.SchemaAttribute) {
-		var settable []any
-		for _, a := range attributes {
-			if a.Optional {
-				settable = append(settable, a.Name)
-			}
-			if a.NestedType != nil {
-				compare(a.Name, a.NestedType.Attributes)
-			}
-		}
-		if delete(unused, kind); !contains(known[kind], settable) {
-			t.Errorf("check.tf has %v for %s, and the schema has %v", known[kind], kind, settable)
-		}
-	}
-	compare("settings", slices.DeleteFunc(slices.Clone(schema), func(a *tfprotov6.SchemaAttribute) bool { return a.NestedType == nil }))
-	if got := slices.Sorted(maps.Keys(unused)); !slices.Equal(got, []string{"config", "policy"}) {
-		t.Errorf("check.tf has the objects %v beyond the schema's", got)
-	}
+func TestTheTiersExampleWithoutAModule(t *testing.T) {
+	w := newWorld(t).openExample("tiers/function")
+	w.convergeExample().isQuiet()
+	w.holds(global, expirationRule, lasts("PT1H"))
+	w.enables(exchange, "Justification", "MultiFactorAuthentication", "Ticketing")
 }

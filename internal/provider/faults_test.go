@@ -203,7 +203,8 @@ func TestHostileAnswersAreRefused(t *testing.T) {
 		phrase string
 	}{
 		"nextLink": {fixture.ForeignNextLink, "has a nextLink to"}, "redirect": {fixture.Redirect, "has a redirect to"},
-		"endless pages": {fixture.EndlessPages, "does not end"}, "huge body": {fixture.OversizedBody, "larger than 64 MiB"},
+		"endless pages": {fixture.EndlessPages, "does not end"}, "huge body": {fixture.OversizedBody, "larger than 48 MiB"},
+		"a million items": {fixture.ManyEmptyItems, "more than 50000 items"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t)

@@ -123,7 +123,8 @@ func (w *world) plantOddStates() []fixture.Ref {
 	w.edit(exchange, contextRule, `{"isEnabled":true,"claimValue":"urn:microsoft:req1"}`)
 	w.edit(exchange, expirationRule, `{"maximumDuration":null}`)
 	w.edit(exchange, "Enablement_Admin_Eligibility", `{"enabledRules":["MultiFactorAuthentication","Fingerprint"]}`)
-	return []fixture.Ref{global, members, exchange, fixture.Role(fixture.ExtensionRoleID)}
+	w.edit(fixture.Role(fixture.CustomRoleID), approvalRule, `{"setting":null}`)
+	return []fixture.Ref{global, members, exchange, fixture.Role(fixture.ExtensionRoleID), fixture.Role(fixture.CustomRoleID)}
 }
 
 func TestAdoptEveryPolicyOfTheEmbeddedTenant(t *testing.T) {

@@ -35,7 +35,7 @@ func (l *policyList) ListResourceConfigSchema(_ context.Context, _ list.ListReso
 			"directory_roles": schema.BoolAttribute{Optional: true, MarkdownDescription: directoryRolesDescription},
 			"group_ids": schema.ListAttribute{
 				Optional: true, ElementType: types.StringType, MarkdownDescription: groupIDsDescription,
-				Validators: []validator.List{listvalidator.NoNullValues(), listvalidator.ValueStringsAre(tfmap.ObjectID)},
+				Validators: []validator.List{tfmap.NoNulls{}, listvalidator.ValueStringsAre(tfmap.ObjectID)},
 			},
 		},
 	}
@@ -61,6 +61,9 @@ func (l *policyList) List(ctx context.Context, req list.ListRequest, stream *lis
 			setIdentity(tfmap.WholePolicy, result.Identity, about)
 			if req.IncludeResource {
 				result.Resource.Raw = adopted(tfmap.WholePolicy, about, p.Live, result.Resource.Raw.Type())
+			}
+			if i == 0 {
+				result.Diagnostics.Append(diags...)
 			}
 			if i == 0 && int64(len(policies)) < total {
 				// Terraform's default limit of 100 is less than a tenant has roles.

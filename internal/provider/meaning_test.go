@@ -224,3 +224,16 @@ func TestCustomRoleIsFoundUnderEitherOfItsIDs(t *testing.T) {
 	w.apply(block("data", "pim_role_policies", "all")+output("p", `data.pim_role_policies.all.policies["directory/`+fixture.CustomRoleID+`"]`)).passes().
 		outputHolds("p", `{"role_name":"Fixture Operator","activation":{"expiration":{"maximum_duration":"PT2H"}}}`)
 }
+
+func TestATargetIsSentInTheDocumentedForm(t *testing.T) {
+	t.Parallel()
+	for name, write := range styles {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t)
+			w.server.Configure(func(s *fixture.Switches) { s.RefuseTargetAsRead = true })
+			if sent := w.converge(write("p", exchange, limit("PT1H"))).patches()[0]; !strings.Contains(string(sent.Body), `"operations":["All"]`) {
+				t.Errorf("sent %s", sent.Body)
+			}
+		})
+	}
+}

@@ -124,7 +124,7 @@ func TestRestoreDoesNotUndoASuccessor(t *testing.T) {
 
 	w.apply(wholePolicy("old", global, limit("PT2H"), restore)).passes()
 	w.holds(exchange, expirationRule, lasts("PT8H"))
-	w.converge(ruleResources("new", global, limit("PT3H"), restore)).sendsPatches(1).warns("Not all is restored", "PT8H")
+	w.converge(ruleResources("new", global, limit("PT3H"), restore)).sendsPatches(1).warns("Not restored in", "manages them next", "PT8H")
 	w.holds(global, expirationRule, lasts("PT3H"))
 	w.apply("").passes()
 	w.holds(global, expirationRule, lasts("PT8H"))

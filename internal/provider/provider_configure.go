@@ -40,9 +40,11 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 	// default for the plan and its true value for the apply.
 	consistencyTimeout, _ := parseTimeout(config.Text("consistency_timeout"))
 
-	s := &run{command: around.command, outline: outline.New(around.source, around.command)}
+	s := &run{command: around.command, notes: around.notes, outline: outline.New(around.source, around.command)}
 	s.unknownArguments = slices.DeleteFunc(unknownArguments(config), func(name string) bool { return slices.Contains(tuningArguments, name) })
 	resp.ResourceData, resp.DataSourceData, resp.ListResourceData = s, s, s
+
+	warnOfMisspeltNames(ctx, around, &resp.Diagnostics)
 
 	var endpoint string
 	switch {

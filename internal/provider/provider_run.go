@@ -9,6 +9,7 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-pim/internal/board"
 	"terraform-provider-pim/internal/outline"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
@@ -26,11 +27,13 @@ type run struct {
 	review  *review.Reviewer
 	command tfcommand.Command
 	outline *outline.Outline
+	notes   *board.Board
 
 	// applying is set once Terraform has asked for a change. Terraform does not
 	// tell a provider whether it is planning or applying.
-	applying atomic.Bool
-	said     sync.Map // of warnings, by summary and detail
+	applying       atomic.Bool
+	hasUnknownRole sync.Once
+	said           sync.Map // of warnings, by summary and detail
 
 	written   waitingList[tfmap.Attrs]
 	refreshed waitingList[predecessor]
@@ -53,6 +56,19 @@ func (s *run) connected(diags *diag.Diagnostics) bool {
 			" Have a data source wait with depends_on on what the provider's arguments come from, or apply that first with -target.")
 	}
 	return s.tenant != nil
+}
+
+const unknownRoleTopic = "unknown role"
+
+// noteUnknownRole tells the apply that it may be creating a role. Without the note it refuses a role that is late.
+func (s *run) noteUnknownRole() {
+	s.hasUnknownRole.Do(func() { _ = board.Post(s.notes, unknownRoleTopic, true) })
+}
+
+// mayHaveCreatedARole holds during an apply. A role that a plan cannot find may be a slip, but
+// one that has got past the plan is on its way.
+func (s *run) mayHaveCreatedARole() bool {
+	return s.applying.Load() || s.command.Applies != "" || len(board.Read[bool](s.notes, unknownRoleTopic)) > 0
 }
 
 // tenantID returns "" where the tenant cannot be told.

@@ -75,7 +75,7 @@ func (p *pimProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *
 		"baselines": schema.SetAttribute{
 			Optional: true, ElementType: types.StringType,
 			MarkdownDescription: "Baselines to enforce, of " + policy.CodeList(baseline.Names()) + ". A managed setting that breaks a control fails the plan.",
-			Validators:          []validator.Set{setvalidator.NoNullValues(), setvalidator.ValueStringsAre(tfmap.OneOf(baseline.Names()...))},
+			Validators:          []validator.Set{tfmap.NoNulls{}, setvalidator.ValueStringsAre(tfmap.OneOf(baseline.Names()...))},
 		},
 	}
 	for _, a := range signInArguments {

@@ -2,6 +2,8 @@ package provider
 
 import (
 	"context"
+	"slices"
+	"strings"
 	"sync"
 
 	"terraform-provider-pim/internal/tfmap"
@@ -41,7 +43,15 @@ func call[Request, Response any](ctx context.Context, s server, method func(cont
 }
 
 func (s server) ValidateResourceConfig(ctx context.Context, req *tfprotov6.ValidateResourceConfigRequest) (*tfprotov6.ValidateResourceConfigResponse, error) {
-	return call(ctx, s, s.frameworkServer.ValidateResourceConfig, req)
+	resp, err := call(ctx, s, s.frameworkServer.ValidateResourceConfig, req)
+	if resp != nil {
+		// The framework's error names no attribute. ValidateConfig has given one that does.
+		explained := slices.ContainsFunc(resp.Diagnostics, func(d *tfprotov6.Diagnostic) bool { return strings.HasSuffix(d.Summary, "is read-only") })
+		resp.Diagnostics = slices.DeleteFunc(resp.Diagnostics, func(d *tfprotov6.Diagnostic) bool {
+			return explained && d.Summary == "Invalid Configuration for Read-Only Attribute"
+		})
+	}
+	return resp, err
 }
 
 func (s server) UpgradeResourceState(ctx context.Context, req *tfprotov6.UpgradeResourceStateRequest) (*tfprotov6.UpgradeResourceStateResponse, error) {

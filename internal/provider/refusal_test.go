@@ -85,7 +85,7 @@ func TestBadInputIsRefusedAtPlan(t *testing.T) {
 				chosen(named("Global Reader"), limit("PT1H"), `"Global Reader"`, "no PIM policy for this role"),
 				chosen(exchange, rules{"Enablement_Admin_Eligibility": "require_ticket = true"}, "has no rule Enablement_Admin_Eligibility"),
 				next(adminMailRule, `recipients = ["soc"]`, "notification recipients", `"soc" is not an e-mail address`),
-				next(adminMailRule, `recipients = ["a@example.com; b@example.com"]`, "several addresses", `["a@example.com", "b@example.com"]`),
+				next(adminMailRule, `recipients = ["a@example.com; b@example.com"]`, "several addresses", `["a…@example.com", "b…@example.com"]`),
 				next(adminMailRule, `level = "Loud"`, "notification level", `Write "All", "Critical" or "None"`),
 				next(approvalRule, "timeout_days = 0", "timeout_days", "from 1 to"),
 				next(approvalRule, "escalation = { enabled = true }", "escalate to nobody", "Set escalation.approvers"),

@@ -63,7 +63,7 @@ func (r *policyResource) apply(ctx context.Context, c review.Change, past *histo
 	c.Tenant = r.run.tenantID(ctx, written.Before)
 	record := history.Write{
 		Stated: written.own, Sent: written.Replaced, Found: written.Before.Found,
-		Inherited: r.run.review.Inherited(c), Disturbed: written.Disturbed, Author: written.After.ModifiedBy,
+		Inherited: r.run.review.Inherit(c), Disturbed: written.Disturbed, Author: written.After.ModifiedBy,
 	}
 	if ok || len(written.Replaced) > 0 {
 		past.MoveTo(c.Tenant)

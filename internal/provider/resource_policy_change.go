@@ -1,9 +1,9 @@
 package provider
 
 import (
-	"maps"
-	"slices"
 	"strings"
+
+	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-pim/internal/outline"
 	"terraform-provider-pim/internal/policy"
@@ -17,12 +17,25 @@ func (r *policyResource) changeOf(about policy.Subject, v tfmap.Versions) review
 	managed := r.Fields.Managed(v, about.Rule, blocks.Ignores)
 	c := review.Change{Subject: about, Intent: managed.Intent, Action: review.Stating}
 	c.MayBeIgnored, c.Unordered, c.MayHavePeers = managed.MayBeIgnored, blocks.Unordered(), r.run.outline.MayShare(about.Target)
+	if blocks.Found() {
+		c.LikelyIgnored = c.MayBeIgnored
+	}
+	c.ReasonUnknown = v.Effective.Unknown("weakening_reason")
 	giveReason(&c, v.Effective.Text("weakening_reason"), v.Prior.Text("weakening_reason"))
 	return c
 }
 
 func (r *policyResource) blocksOf(about policy.Subject, config tfmap.Attrs) outline.Blocks {
-	arguments := slices.DeleteFunc(slices.Collect(maps.Keys(config)), func(name string) bool { return config[name].IsNull() })
+	arguments := map[string]string{}
+	for name, value := range config {
+		switch {
+		case value.IsNull():
+		case value.Type().Is(tftypes.String):
+			arguments[name] = config.Text(name)
+		default:
+			arguments[name] = ""
+		}
+	}
 	return r.run.outline.Find(r.TypeName, about, arguments)
 }
 

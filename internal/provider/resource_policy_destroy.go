@@ -53,11 +53,15 @@ func (r *policyResource) Delete(ctx context.Context, req resource.DeleteRequest,
 	r.run.reasons.noteDestroyed(old)
 	old.ID = rand.Text()
 
-	if c, _, ok := r.depart(ctx, old, &resp.Diagnostics); ok {
+	c, live, due := r.depart(ctx, old, &resp.Diagnostics)
+	left := old.past.Original.Filter(old.Kept.States)
+	if due {
 		r.run.review.Announce(c)
-		if written, ok := r.write(ctx, c, &resp.Diagnostics); ok {
-			warnOfTakenOver(c.Subject, c.Want.Except(written.own).Unmet(written.After.Rules), &resp.Diagnostics)
-		}
+		written, _ := r.write(ctx, c, &resp.Diagnostics)
+		left = left.Merge(c.Want.Except(written.own))
+	}
+	if live.Rules != nil && !resp.Diagnostics.HasError() {
+		r.say(ctx, c.Subject, r.run.review.NotRestored(c, left.Unmet(live.Found)), &resp.Diagnostics)
 	}
 }
 
@@ -76,7 +80,7 @@ func (r *policyResource) depart(ctx context.Context, old predecessor, diags *dia
 		return c, live, false // The provider has warned that the apply does the checking.
 	}
 	if !old.Restores {
-		r.handOver(old, cmp.Or(old.past.Tenant, r.run.tenantID(ctx, live)))
+		r.offer(review.HandingOver, old, cmp.Or(old.past.Tenant, r.run.tenantID(ctx, live)))
 		return c, live, false
 	}
 
@@ -84,9 +88,9 @@ func (r *policyResource) depart(ctx context.Context, old predecessor, diags *dia
 	live, err := r.run.tenant.Existing(ctx, about.Target)
 	tenantID := r.run.tenantID(ctx, live)
 	if !r.enterTenant(&old, tenantID, diags) || !canRestore(old, err, diags) {
-		return c, live, false
+		return c, policy.Snapshot{}, false
 	}
-	r.handOver(old, tenantID)
+	r.offer(review.HandingOver, old, tenantID)
 	c = r.restoration(old, tenantID)
 	if old.Tainted && len(c.Want.Unmet(live.Rules)) > 0 {
 		diags.AddWarning("Cannot restore "+about.Label(), "Terraform shows no plan for destroying a tainted resource, so these earlier values "+
@@ -95,10 +99,11 @@ func (r *policyResource) depart(ctx context.Context, old predecessor, diags *dia
 	return c, live, len(c.Want) > 0 && !old.Tainted
 }
 
-func (r *policyResource) handOver(old predecessor, tenantID string) {
-	c := r.restoration(old, tenantID)
-	c.Action, c.Want = review.HandingOver, old.past.Original
-	r.run.review.Offer(c)
+func (r *policyResource) offer(how review.Action, old predecessor, tenantID string) {
+	c := review.Change{Subject: old.subject(), Action: how, Resource: old.ID}
+	if c.Want, c.Tenant = old.past.Original, tenantID; len(c.Want) > 0 {
+		r.run.review.Offer(c)
+	}
 }
 
 // restoration leaves out what the successor would only write again, so that the policy is not loosened in between.
@@ -139,11 +144,4 @@ func canRestore(old predecessor, err error, diags *diag.Diagnostics) bool {
 		diags.AddError("Cannot read "+label, tenant.Explain(err))
 	}
 	return err == nil
-}
-
-func warnOfTakenOver(about policy.Subject, skipped policy.Rules, diags *diag.Diagnostics) {
-	if len(skipped) > 0 {
-		diags.AddWarning("Not all is restored in "+about.Label(), "Another resource manages these settings now, so their earlier values "+
-			"are not put back:\n\n"+review.ListValues(skipped))
-	}
 }

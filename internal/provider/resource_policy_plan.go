@@ -87,6 +87,7 @@ func (p *planning) reviewUpdate(ctx context.Context, idle bool) {
 	c.Tenant = p.run.tenantID(ctx, live)
 	if read && !p.past.IsOfAnother(c.Tenant) {
 		p.warnOfDrift(ctx, p.about, p.past.DriftOfStated(c.Known(), live.Live), live.Live, p.diags)
+		p.offer(review.Holding, predecessor{ID: p.id, Target: c.Target, past: p.past}, c.Tenant)
 	}
 	found := p.run.review.Plan(ctx, c, live)
 	p.say(ctx, p.about, append(found, p.ifReplaced(c, live, found)...), p.diags)
@@ -124,6 +125,9 @@ func (p *planning) readPolicy(ctx context.Context, c review.Change) policy.Snaps
 				"The group is new, or group_id is wrong. The apply waits for the group, up to consistency_timeout, "+
 					"and compares the change with the live policy before it writes.")
 			return policy.Snapshot{}
+		}
+		if p.run.tenant.ComesLate(c.Target) && p.run.mayHaveCreatedARole() {
+			return policy.Snapshot{} // The write waits for it, and judges the change.
 		}
 		live, err = p.run.tenant.Existing(ctx, c.Target)
 	}

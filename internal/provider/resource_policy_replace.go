@@ -73,7 +73,8 @@ func (p *planning) reviewCreate(ctx context.Context) {
 		return
 	}
 	c := p.creation()
-	if old, found := p.run.refreshed.only(p.about.ID()); found && p.resolved {
+	old, mayBeTainted := p.run.refreshed.only(p.about.ID())
+	if mayBeTainted = mayBeTainted && p.resolved; mayBeTainted {
 		old.Tainted, old.Kept = true, c.Known()
 		giveReason(&c, c.Reason, old.Reason)
 		saveHistory(ctx, p.private, old.past, p.diags)
@@ -82,6 +83,9 @@ func (p *planning) reviewCreate(ctx context.Context) {
 	p.run.reasons.spendIfReplaced(&c)
 	if live := p.readPolicy(ctx, c); !p.diags.HasError() {
 		c.Tenant = p.run.tenantID(ctx, live)
+		if old.ID = p.id; mayBeTainted && !old.past.IsOfAnother(c.Tenant) {
+			p.offer(review.HandingOver, old, c.Tenant)
+		}
 		p.say(ctx, p.about, p.run.review.Plan(ctx, c, live), p.diags)
 	}
 }

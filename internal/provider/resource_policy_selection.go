@@ -20,6 +20,8 @@ func (r *policyResource) resolve(ctx context.Context, config, prior tfmap.Attrs,
 	if config.Unknown("role", "group_id") {
 		if policy.IsGroupRole(about.Role) {
 			about.Target = policy.Target{GroupID: policy.NotKnownYet, RoleID: policy.Fold(about.Role)}
+		} else if config.Unknown("role") && config["group_id"].IsNull() {
+			r.run.noteUnknownRole()
 		}
 		return about, false
 	}
@@ -34,7 +36,7 @@ func (r *policyResource) resolve(ctx context.Context, config, prior tfmap.Attrs,
 	case sameAsBefore && (r.run.tenant == nil || (isFormerName && !r.run.tenant.CanListRoles(ctx))):
 		about.Target, resolved = r.Subject(prior).Target, true
 	case r.run.tenant != nil:
-		about.Target, err = r.run.tenant.Resolve(ctx, about.Role, "")
+		about.Target, err = r.run.tenant.AwaitRole(ctx, about.Role, r.run.mayHaveCreatedARole())
 		resolved = err == nil
 	}
 	if err != nil {

@@ -56,7 +56,7 @@ func (r *policyResource) write(ctx context.Context, c review.Change, diags *diag
 	r.sayOnce(ctx, c.Subject, w.verdict.Findings, diags)
 	r.say(ctx, c.Subject, review.SideEffects(w.Disturbed, w.After.Rules, w.LostApprovers), diags)
 	if _, undone := errors.AsType[*tenant.SwapError](err); undone || (err != nil && !errors.Is(err, errRefused)) {
-		diags.AddError(w.failure(), tenant.Explain(err)+w.rulesSent())
+		diags.AddError(w.failure(), policy.ShortenAddresses(tenant.Explain(err))+w.rulesSent())
 	}
 	return w, err == nil
 }

@@ -3,6 +3,8 @@ package provider_test
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -92,4 +94,41 @@ func TestTheRestoresOfATradeAreOneWrite(t *testing.T) {
 	w.plan(config, "-destroy", "-out=saved").passes().isQuiet()
 	w.run("apply", "-json", "-parallelism=1", "saved").passes().sendsPatches(1)
 	w.isGuardedBy(global, true, false)
+}
+
+func TestASecondOwnerRestoresTheSameValue(t *testing.T) {
+	w := newWorld(t)
+	w.apply(wholePolicy("a", global, limit("PT1H"), restore)).passes()
+	for _, duration := range []string{"PT1H", "PT2H"} {
+		w.apply(wholePolicy("a", global, limit(duration), restore) + wholePolicy("b", global, limit(duration), restore)).passes()
+	}
+	w.apply("").passes()
+	w.holds(global, expirationRule, lasts("PT8H"))
+}
+
+func TestATaintedResourceThatIsCreatedFirstKeepsItsEarlierValues(t *testing.T) {
+	w := newWorld(t)
+	config := wholePolicy("p", global, limit("PT1H"), restore, "lifecycle { create_before_destroy = true }")
+	w.apply(config).passes()
+	w.run("taint", "pim_role_policy.p").passes()
+	w.apply(config).passes()
+	w.apply("").passes()
+	w.holds(global, expirationRule, lasts("PT8H"))
+}
+
+func TestValuesThatNoSuccessorCouldLearnOfAreListed(t *testing.T) {
+	w := newWorld(t)
+	config := wholePolicy("p", global, limit("PT1H"), restore, "lifecycle { create_before_destroy = true }")
+	w.apply(config).passes()
+	w.plan(config, "-replace=pim_role_policy.p", "-out=saved").passes()
+	must(os.RemoveAll(filepath.Join(w.workspace.Dir, ".terraform", "pim")))
+	w.applySaved("saved").passes().warns("no resource holds any more", "maximum_duration: PT8H")
+}
+
+func TestAWriteForAResourceThatNeverRunsIsNamed(t *testing.T) {
+	w := newWorld(t)
+	failing := "lifecycle {\nprecondition {\ncondition = " + unknown("false") + "\nerror_message = \"Not today.\"\n}\n}"
+	w.apply(curtain(0)+rule("p", global, enablementRule, byContext[enablementRule])+rule("p", global, contextRule, byContext[contextRule], failing)).
+		fails("Not today").warns("Written ahead", "context enabled: false")
+	w.isGuardedBy(global, false, true)
 }

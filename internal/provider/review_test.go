@@ -24,7 +24,7 @@ func loosenings() []loosening {
 	contextOn, approvers := `{"isEnabled":true,"claimValue":"c1"}`, func(ids ...string) string { return "approvers = { user_ids = " + encode(ids) + " }" }
 	return []loosening{
 		{expirationRule, lasts("PT1H"), `maximum_duration = "PT1H"`, `maximum_duration = "PT480M"`, "maximum_duration goes from PT1H to PT8H"},
-		{"Expiration_Admin_Assignment", lasts("P30D"), `maximum_duration = "P30D"`, `maximum_duration = "P31D"`, "maximum_duration goes from P30D to P31D"},
+		{"Expiration_Admin_Assignment", `{"isExpirationRequired":true,"maximumDuration":"P30D"}`, `maximum_duration = "P30D"`, `maximum_duration = "P31D"`, "maximum_duration goes from P30D to P31D"},
 		off("Expiration_Admin_Eligibility", `{"isExpirationRequired":true}`, "required"),
 		off(enablementRule, allThree, "require_mfa"), off(enablementRule, allThree, "require_justification"), off("Enablement_Admin_Assignment", allThree, "require_ticket"),
 		{contextRule, contextOn, "enabled = true", "enabled = false", "enabled goes from true to false"},
@@ -35,7 +35,7 @@ func loosenings() []loosening {
 		{approvalRule, approvalBy(true, user(userA)), approvers(userA), approvers(userA, userB), fmt.Sprintf("from users [%q] to users [%[1]q, %q]", userA, userB)},
 		{adminMailRule, "{}", `level = "All"`, `level = "critical"`, `level goes from "All" to "Critical"`},
 		off("Notification_Requestor_Admin_Assignment", "{}", "default_recipients"),
-		{adminMailRule, `{"notificationRecipients":["a@example.com"]}`, `recipients = ["a@example.com"]`, `recipients = ["b@example.com"]`, `from ["a@example.com"] to ["b@example.com"]`},
+		{adminMailRule, `{"notificationRecipients":["a@example.com"]}`, `recipients = ["a@example.com"]`, `recipients = ["b@example.com"]`, `from ["a…@example.com"] to ["b…@example.com"]`},
 	}
 }
 
@@ -98,7 +98,8 @@ func TestRestoreIsReviewedToo(t *testing.T) {
 			}
 			w.plan(write("p", global, rules{expirationRule: ""}, restore), "-replace="+addressOf(write)).fails("Weakening", "from PT1H to PT8H")
 			// What the successor states is not loosened in between.
-			w.apply(write("p", global, limit("PT1H"), restore), "-replace="+addressOf(write)).passes().isQuiet().sendsPatches(0)
+			w.apply(write("p", global, limit("PT1H"), restore), "-replace="+addressOf(write)).passes().neverSays("Weakening").sendsPatches(0).
+				warns("Not restored in", "maximum_duration: PT8H")
 			w.holds(global, expirationRule, lasts("PT1H"))
 		})
 	}
@@ -262,4 +263,33 @@ func TestASecondOwnerWhoseValueIsUnknownWarns(t *testing.T) {
 	first := wholePolicy("p", exchange, limit("PT2H"))
 	w.apply(first).passes()
 	w.plan(first+later("limit", `"PT1H"`)+rule("p", exchange, expirationRule, "maximum_duration = terraform_data.limit.output")).warns("Two resources manage", "may get two values")
+}
+
+func TestASettingWithNoEffectIsAHazard(t *testing.T) {
+	t.Parallel()
+	for name, write := range styles {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t)
+			const eligible = "Expiration_Admin_Eligibility"
+			w.edit(exchange, adminMailRule, `{"notificationLevel":"None"}`)
+			idle := rules{eligible: `maximum_duration = "P90D"`, approvalRule: approvedBy(userA), adminMailRule: `recipients = ["soc@example.com"]`}
+			w.plan(write("p", exchange, rules{eligible: idle[eligible] + "\nrequired = true", approvalRule: idle[approvalRule] + "\nrequired = false"})).passes().isQuiet()
+			w.apply(write("p", exchange, idle)).passes().warns("Hazard for", "eligible assignment expiration maximum_duration has no effect", "required = true").
+				warns("approvers has no effect").warns("recipients has no effect")
+			w.plan(write("p", exchange, idle)).isEmpty().isQuiet()
+		})
+	}
+}
+
+func TestFindingsShortenEveryAddress(t *testing.T) {
+	w := newWorld(t)
+	config := func(address string) string {
+		return rule("p", exchange, adminMailRule, fmt.Sprintf("recipients = [sensitive(%q)]", address))
+	}
+	w.apply(config("hidden@example.com")).passes()
+	w.edit(exchange, adminMailRule, `{"notificationRecipients":["hidden@example.com","other@example.com"]}`)
+	w.plan(config("secret@example.com")).warns("Weakening", "h…@example.com").warns("Drift", "o…@example.com").neverSays("hidden").neverSays("secret")
+	w.plan(config("Soc <secret@example.com>")).fails("more than an address").neverSays("secret")
+	w.server.Inject(fixture.Fault{Kind: fixture.DroppedWrite})
+	w.apply(config("secret@example.com")).fails("did not apply").neverSays("hidden").neverSays("secret")
 }

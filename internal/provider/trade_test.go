@@ -130,7 +130,7 @@ func TestTradesThatThePlanSawAreOneWriteEachInAnyOrder(t *testing.T) {
 	w.arguments = gate
 	refs, config := w.manyTrades(8)
 	w.plan(config, "-out=saved", "-parallelism=40").passes().isQuiet()
-	w.run("apply", "-json", "-parallelism=1", "saved").passes().isQuiet().sendsPatches(len(refs))
+	w.run("apply", "-json", "-parallelism=1", "saved").passes().neverSays("Weakening").warns("Written ahead").sendsPatches(len(refs))
 	for _, ref := range refs {
 		w.isGuardedBy(ref, false, true)
 	}

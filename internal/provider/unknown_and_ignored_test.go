@@ -143,3 +143,17 @@ func TestOneSetOfApproversCanBeIgnored(t *testing.T) {
 	w.applySaved("saved").passes()
 	w.holds(exchange, approvalRule, approvalBy(false, user(userB), group(groupA)))
 }
+
+func TestAnIgnoredValueThatStillHoldsIsNoSecondOwner(t *testing.T) {
+	t.Parallel()
+	for name, write := range styles {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t)
+			attribute := map[string]string{"whole policy": "activation", "rule resources": "maximum_duration"}[name]
+			first := write("a", global, limit("PT4H"), ignoring(attribute))
+			w.apply(first).passes()
+			w.converge(first + write("b", global, limit("PT1H")))
+			w.holds(global, expirationRule, lasts("PT1H"))
+		})
+	}
+}

@@ -18,6 +18,8 @@ const (
 	Restoring Action = "restoring"
 	// HandingOver writes nothing. It offers those values to whichever resource manages the settings next.
 	HandingOver Action = "handing over"
+	// Holding offers them too, for a resource that stays.
+	Holding Action = "holding"
 )
 
 // Change is what one resource would do to one policy.
@@ -29,6 +31,9 @@ type Change struct {
 	Resource string `json:"resource"`
 	// Reason is a weakening_reason that has not been spent.
 	Reason string `json:"reason,omitempty"`
+
+	// LikelyIgnored holds the settings that are in the ignore_changes of a block that may be the resource's.
+	LikelyIgnored policy.Rules `json:"likely_ignored,omitempty"`
 
 	// The rest matters only to the resource's own review.
 	Circumstances `json:"-"`
@@ -42,20 +47,25 @@ type Circumstances struct {
 	Unresolved bool
 	// MayBeIgnored holds the settings of Want that may be in ignore_changes.
 	MayBeIgnored policy.Rules
-	// ReasonSpent is set where the configuration has a weakening_reason that the state has too.
-	ReasonSpent bool
+	// ReasonSpent is set where the configuration has a weakening_reason that the state has too,
+	// and ReasonUnknown where that is not known yet.
+	ReasonSpent, ReasonUnknown bool
 	// MayHavePeers is false where the source shows no other resource for the policy.
 	MayHavePeers bool
 	// Unordered is set where Terraform is sure not to wait for another PIM resource before this one.
 	Unordered bool
+
+	// noted is set on a change that another process has announced.
+	noted bool
 }
 
 func (c Change) states() bool { return c.Action == Stating || c.Action == Idle }
+func (c Change) offers() bool { return c.Action == HandingOver || c.Action == Holding }
 func (c Change) writes() bool { return c.Action == Stating || c.Action == Restoring }
 
 // supersedes holds where Terraform has planned a resource a second time, to replace it.
 func (c Change) supersedes(earlier Change) bool {
-	return c.Resource == earlier.Resource && (c.Action == earlier.Action || (c.states() && earlier.states()))
+	return c.Resource == earlier.Resource && (c.Action == earlier.Action || (c.states() && earlier.states()) || (c.offers() && earlier.offers()))
 }
 
 // over fills in the parts of sets that are to stay as live has them.
@@ -97,7 +107,7 @@ func (cs changes) intent() (together policy.Intent) {
 
 // haveASay reports whether one of them decides a setting.
 func (cs changes) haveASay(k policy.Key) bool {
-	return slices.ContainsFunc(cs, func(c Change) bool { return c.Action != HandingOver && c.Covers(k) })
+	return slices.ContainsFunc(cs, func(c Change) bool { return !c.offers() && c.Covers(k) })
 }
 
 // takeOver reports whether one of them manages a setting from now on.

@@ -26,7 +26,7 @@ func Drift(earlier policy.Rules, live policy.Live, byOthers bool) []Finding {
 		keys := slices.Collect(earlier.Filter(func(k policy.Key) bool { return k.Rule == id }).Keys())
 		var detail strings.Builder
 		for _, k := range keys {
-			fmt.Fprintf(&detail, "%s went from %s to %s.\n", k.Setting.Name(), earlier.Format(k), live.Rules.Format(k))
+			fmt.Fprintf(&detail, "%s went from %s to %s.\n", k.Setting.Name(), earlier.Show(k), live.Rules.Show(k))
 		}
 		findings = append(findings, Finding{
 			Key: keys[0], Kind: Drifted, Title: id.Label() + what, Detail: detail.String() + "\n" + author,

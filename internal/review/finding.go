@@ -29,6 +29,8 @@ const (
 	NotJudged        Kind = "Not judged yet for"
 	Drifted          Kind = "Drift in"
 	LeftAlone        Kind = "Left alone in"
+	HandedOver       Kind = "Not restored in"
+	WrittenAhead     Kind = "Written ahead in"
 	SideEffect       Kind = "Side effect in"
 )
 

@@ -35,6 +35,9 @@ func (r *Reviewer) judge(c Change, live policy.Snapshot, others changes) []Findi
 	}
 	if live.Rules != nil {
 		hazards := t.problems(policy.Hazards(c.Target, t.before, t.after), Warning)
+		if c.Action != Restoring {
+			hazards = append(hazards, t.problems(policy.NoEffects(t.before, t.after), Warning)...)
+		}
 		found = slices.Concat(found, hazards, t.weakenings(), t.removedApprovers(), t.baselinesBrokenByRestoring())
 	}
 	if c.Action == Restoring {
@@ -72,9 +75,10 @@ func (t trial) open(keys []policy.Key) (open []policy.Key) {
 
 func (t trial) problems(problems []policy.Problem, severity Severity) (found []Finding) {
 	for _, p := range problems {
-		if own := slices.IndexFunc(p.Involves, t.changing.States); own >= 0 {
+		own, open := slices.IndexFunc(p.Involves, t.changing.States), t.open(p.Involves)
+		if own >= 0 && (!p.UnlessStated || len(open) > 0) {
 			p.Key = p.Involves[own]
-			found = append(found, problemFinding(p, severity, t.open(p.Involves)))
+			found = append(found, problemFinding(p, severity, open))
 		}
 	}
 	return found
@@ -99,7 +103,7 @@ func (t trial) weakenings() (found []Finding) {
 func (t trial) removedApprovers() (found []Finding) {
 	for k := range t.changing.Keys() {
 		if removed := policy.ApproversRemoved(k, t.before, t.after); removed != "" {
-			found = append(found, removedApproversFinding(k, removed))
+			found = append(found, removedApproversFinding(k, removed, t.Change))
 		}
 	}
 	return found

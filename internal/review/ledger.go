@@ -20,6 +20,8 @@ type ledger struct {
 	added map[policy.Target]int
 	// published holds the policies whose changes go on the board.
 	published map[policy.Target]bool
+	// unoffered holds the settings that a resource has applied without being offered their earlier values.
+	unoffered map[policy.Target]policy.Rules
 	// leaning holds the pairs of settings for which one resource needs another.
 	leaning map[string]bool
 }
@@ -27,6 +29,7 @@ type ledger struct {
 func newLedger(o Options) *ledger {
 	return &ledger{
 		options: o, changes: map[policy.Target]changes{}, added: map[policy.Target]int{}, published: map[policy.Target]bool{}, leaning: map[string]bool{},
+		unoffered: map[policy.Target]policy.Rules{},
 	}
 }
 
@@ -68,7 +71,7 @@ func (l *ledger) post(c Change) {
 func (l *ledger) others(c Change) changes {
 	var noted changes
 	for _, note := range board.Read[Change](l.options.Notes, l.topic(c)) {
-		note.Subject = c.Subject
+		note.Subject, note.noted = c.Subject, true
 		noted = noted.with(note)
 	}
 	l.mu.Lock()
@@ -82,6 +85,14 @@ func (l *ledger) version(c Change) int {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return noted + l.added[c.Target]
+}
+
+// noteUnoffered adds settings, and returns all of the policy's.
+func (l *ledger) noteUnoffered(target policy.Target, settings policy.Rules) policy.Rules {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.unoffered[target] = l.unoffered[target].Merge(settings)
+	return l.unoffered[target]
 }
 
 // lean counts the pairs of settings, f's among them, for which a resource may have to wait.

@@ -9,7 +9,7 @@ import (
 // clashes finds the settings on which c and another resource disagree.
 func clashes(c Change, others changes, live policy.Rules) (found []Finding) {
 	for _, other := range others {
-		if other.Resource == c.Resource || other.Action == HandingOver || c.Action == HandingOver {
+		if other.Resource == c.Resource || other.offers() {
 			continue
 		}
 		for _, f := range clashesOf(c.over(live), other.over(live), live) {
@@ -37,9 +37,12 @@ func clashesOf(own, other Change, live policy.Rules) (found []Finding) {
 	}
 
 	for k := range own.Known().Unmet(other.Want).Filter(other.Known().States).Keys() {
-		if own.Action == Restoring {
+		switch {
+		case own.Action == Restoring:
 			found = append(found, twoRestoresFinding(k, own.Want, other.Want))
-		} else {
+		case own.LikelyIgnored.States(k) || other.LikelyIgnored.States(k):
+			found = append(found, likelyIgnoredOwnerFinding(k, own.Want, other.Want))
+		default:
 			found = append(found, twoOwnersFinding(k, own.Want, other.Want))
 		}
 	}
@@ -50,20 +53,4 @@ func clashesOf(own, other Change, live policy.Rules) (found []Finding) {
 		}
 	}
 	return found
-}
-
-// Inherited returns the values from before Terraform that other resources hand over to c.
-func (r *Reviewer) Inherited(c Change) (original policy.Rules) {
-	for _, other := range r.othersOf(c).doing(HandingOver) {
-		original = other.Want.Filter(c.Want.States).Merge(original)
-	}
-	return original
-}
-
-// Offer announces the values that a resource hands over.
-func (r *Reviewer) Offer(c Change) {
-	r.Announce(c)
-	if c.meets(r.othersOf(c), nil) {
-		r.ledger.publish(c)
-	}
 }

@@ -56,7 +56,7 @@ func (r *Reviewer) judgeTogether(ctx context.Context, c Change, live policy.Snap
 	}
 	found := judge(r.othersOf(c))
 	if HasError(found) {
-		return withOrderingAdvice(found, c, live.Rules)
+		return r.withOrderingAdvice(found, c, live.Rules)
 	}
 	return append(found, crowded...)
 }
@@ -80,7 +80,7 @@ func (r *Reviewer) crowded(c Change, alone []Finding) []Finding {
 	if r.ledger.lean(c, alone[i]) < r.options.Parallelism {
 		return nil
 	}
-	return []Finding{crowdedFinding(alone[i], c, r.options.Parallelism)}
+	return []Finding{r.crowdedFinding(alone[i], c)}
 }
 
 // awaitCures waits until no other resource could change the outcome.
@@ -108,8 +108,13 @@ func (c Change) meets(others changes, live policy.Rules) bool {
 		return true
 	}
 	return slices.ContainsFunc(others, func(other Change) bool {
-		return c.states() != other.states() && len(c.Want.Filter(other.Covers))+len(other.Want.Filter(c.Covers)) > 0
+		return changesHands(c, other) || changesHands(other, c)
 	})
+}
+
+func changesHands(from, to Change) bool {
+	staysPut := from.Action == Holding && (to.Action == Idle || to.Resource == from.Resource)
+	return !from.states() && to.states() && !staysPut && len(from.Want.Filter(to.Covers)) > 0
 }
 
 // notJudged says what of a change the plan could not judge.

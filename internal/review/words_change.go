@@ -41,6 +41,8 @@ func howToGiveAReason(c Change) string {
 	switch {
 	case c.ReasonSpent:
 		return "This resource's weakening_reason was spent by an earlier apply. If this is intended too, write a new one."
+	case c.ReasonUnknown:
+		return "This resource's weakening_reason is not known until apply. A reviewer must be able to read it, so write one that is known at plan."
 	case c.Action == Restoring:
 		return "If this is intended, first apply the earlier value as a change, with a weakening_reason."
 	}
@@ -55,11 +57,12 @@ func spentReasonFinding() Finding {
 	}
 }
 
-func removedApproversFinding(k policy.Key, removed string) Finding {
-	return Finding{
-		Key: k, Kind: ApproversRemoved, Title: k.String(),
-		Detail: fmt.Sprintf("This removes %s. %s is the whole list, of users and of groups: to keep them, add them to it.", removed, k.Setting.Name()),
+func removedApproversFinding(k policy.Key, removed string, c Change) Finding {
+	f := Finding{Key: k, Kind: ApproversRemoved, Title: k.String(), Detail: "This removes " + removed + "."}
+	if c.Action != Restoring {
+		f.Detail += fmt.Sprintf(" %s is the whole list, of users and of groups: to keep them, add them to it.", k.Setting.Name())
 	}
+	return f
 }
 
 func baselineFinding(b baseline.Baseline, broken baseline.Finding) Finding {
@@ -97,7 +100,7 @@ func doubtFindings(c Change, live policy.Snapshot) (found []Finding) {
 	for k := range c.doubtful(live).Keys() {
 		found = append(found, Finding{Key: k, Kind: LeftAlone, Title: k.String(), Detail: fmt.Sprintf(
 			"It has gone from %s to %s since the last refresh. The provider cannot tell whether it is in ignore_changes, so it is not written. "+
-				"If it is not, the next plan puts it back.", c.MayBeIgnored.Format(k), live.Rules.Format(k))})
+				"If it is not, the next plan puts it back.", c.MayBeIgnored.Show(k), live.Rules.Show(k))})
 	}
 	return found
 }
@@ -107,7 +110,7 @@ func SideEffects(earlier, now policy.Rules, lostApprovers int) (found []Finding)
 	const cause = " The write did not ask for that: the service did it, or someone changed the rule in the same seconds."
 	for k := range earlier.Keys() {
 		found = append(found, Finding{Key: k, Kind: SideEffect, Title: k.String() + " changed too",
-			Detail: fmt.Sprintf("%s went from %s to %s.", k.Setting.Name(), earlier.Format(k), now.Format(k)) + cause})
+			Detail: fmt.Sprintf("%s went from %s to %s.", k.Setting.Name(), earlier.Show(k), now.Show(k)) + cause})
 	}
 	if lostApprovers > 0 {
 		found = append(found, Finding{Kind: SideEffect, Title: "approvers that no setting shows are gone",

@@ -34,7 +34,19 @@ func (r *Reviewer) Write(c Change, live policy.Snapshot) Verdict {
 		// A resource that has spoken, and lent nothing, will not cure it.
 		found[i].curedBy = slices.DeleteFunc(f.curedBy, func(k policy.Key) bool { return others.takeOver(k) })
 	}
-	return Verdict{Own: c.Want, Lent: lenders.intent().Want, Findings: withOrderingAdvice(found, c, live.Rules)}
+	for _, part := range lenders {
+		if ahead := part.Want.Unmet(live.Rules); len(ahead) > 0 && !others.reached(ahead) {
+			found = append(found, writtenAheadFinding(ahead, live.Rules))
+		}
+	}
+	return Verdict{Own: c.Want, Lent: lenders.intent().Want, Findings: r.withOrderingAdvice(found, c, live.Rules)}
+}
+
+// reached reports whether the apply has come to the resource of some settings.
+// One of another provider configuration has then announced them a second time.
+func (cs changes) reached(settings policy.Rules) bool {
+	announced := cs.where(func(c Change) bool { return c.writes() && len(settings.Except(c.Want)) == 0 })
+	return len(announced) > 1 || slices.ContainsFunc(announced, func(c Change) bool { return !c.noted })
 }
 
 // lenders returns the parts of other changes that c is better sent with, and

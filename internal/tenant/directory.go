@@ -23,7 +23,10 @@ func (t *Tenant) DirectoryRoles(ctx context.Context) ([]policy.Target, error) {
 func (directory) batchOf(policy.Target) policy.Target        { return policy.Target{} }
 func (directory) ownerOf(target policy.Target) policy.Target { return target }
 func (directory) disturbsOwner(policy.Target) bool           { return false }
-func (directory) comesLate(policy.Target) bool               { return false }
+
+func (directory) comesLate(target policy.Target) bool {
+	return policy.BuiltInRoleName(target.RoleID) == ""
+}
 
 // worthABatch spares a role that is written alone the list of all the others.
 func (d directory) worthABatch(_ policy.Target, first bool, writers int) bool {

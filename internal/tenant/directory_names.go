@@ -3,6 +3,7 @@ package tenant
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"net/http"
@@ -55,6 +56,15 @@ func (t *Tenant) listDefinitions(ctx context.Context, maxAge time.Duration) defi
 	return listing
 }
 
+// listDefinitionsWith lists again if a role is missing, since it may be new.
+func (t *Tenant) listDefinitionsWith(ctx context.Context, templateID string) definitionListing {
+	listing := t.listDefinitions(ctx, anyAge)
+	if _, listed := listing.names[templateID]; listed || listing.err != nil {
+		return listing
+	}
+	return t.listDefinitions(ctx, missAge)
+}
+
 // Resolve finds the policy that a role and an optional group name. Only a
 // name that is not built in costs a request.
 func (t *Tenant) Resolve(ctx context.Context, role, groupID string) (policy.Target, error) {
@@ -86,6 +96,19 @@ func (t *Tenant) Resolve(ctx context.Context, role, groupID string) (policy.Targ
 		return policy.Target{RoleID: ids[0]}, nil
 	default:
 		return policy.Target{}, fmt.Errorf("several roles are named %q. Write the template id of the one that you mean: %s", role, policy.NewTextSet(ids...))
+	}
+}
+
+// AwaitRole is Resolve for a directory role that, with wait, is given time to be listed.
+func (t *Tenant) AwaitRole(ctx context.Context, role string, wait bool) (policy.Target, error) {
+	for p := t.newPatience(); ; {
+		target, err := t.Resolve(ctx, role, "")
+		if unknown, ok := errors.AsType[*UnknownRoleError](err); !ok || unknown.Cause != nil || !wait || p.exhausted() {
+			return target, err
+		}
+		if err := p.wait(ctx, t.consistencyTimeout, policy.Target{RoleID: role}, "the role is not listed yet"); err != nil {
+			return target, err
+		}
 	}
 }
 
@@ -182,7 +205,7 @@ func (t *Tenant) policiesByObjectID(ctx context.Context, target policy.Target) (
 		return nil, nil
 	}
 	// A failure to list the roles is reported by whoever asks whether this one exists.
-	objectID, differs := t.listDefinitions(ctx, anyAge).objectIDs[target.RoleID]
+	objectID, differs := t.listDefinitionsWith(ctx, target.RoleID).objectIDs[target.RoleID]
 	if !differs {
 		return nil, nil
 	}

@@ -63,7 +63,7 @@ type NotAppliedError struct {
 func (e *NotAppliedError) Error() string {
 	var lines []string
 	for k := range e.Unmet.Keys() {
-		lines = append(lines, fmt.Sprintf("%s: wanted %s, Graph holds %s", k, e.Unmet.Format(k), e.Live.Format(k)))
+		lines = append(lines, fmt.Sprintf("%s: wanted %s, Graph holds %s", k, e.Unmet.Show(k), e.Live.Show(k)))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -85,3 +85,13 @@ type AliasError struct{ Err error }
 
 func (e *AliasError) Error() string { return e.Err.Error() }
 func (e *AliasError) Unwrap() error { return e.Err }
+
+// ListError is a failure to tell which policies there are.
+type ListError struct {
+	// What completes "Cannot list ...".
+	What string
+	Err  error
+}
+
+func (e *ListError) Error() string { return e.Err.Error() }
+func (e *ListError) Unwrap() error { return e.Err }

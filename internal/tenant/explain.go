@@ -103,13 +103,16 @@ func explainGaveUp(gaveUp *transport.GaveUpError) string {
 	return text + " If only this role fails, its policy is damaged on Microsoft's side: quote the request id to their support."
 }
 
+const newRoleAdvice = " For a role that this apply creates, leave its template_id for Entra to choose and write " +
+	"role = azuread_custom_directory_role.<name>.template_id, which is not known until then. Or create the role first, with -target."
+
 func explainMissing(missing *MissingError) string {
 	if !missing.Target.IsGroup() {
 		switch missing.Existence {
 		case Deleted:
-			return "No role has this template id, so it is mistyped or the role was deleted. For a custom role, use its template id and not its object id."
+			return "No role has this template id, so it is mistyped or the role was deleted. For a custom role, use its template id and not its object id." + newRoleAdvice
 		case Hidden:
-			return "Graph lists no policy for this template id, so it is mistyped or the role was deleted. With " + graph.PermissionReadRoles + " the provider could confirm that."
+			return "Graph lists no policy for this template id, so it is mistyped or the role was deleted. With " + graph.PermissionReadRoles + " the provider could confirm that." + newRoleAdvice
 		}
 		return "Graph lists no PIM policy for this role. A new role can take a while to get one, and some never do. Run again later, or leave the role out."
 	}
@@ -132,10 +135,10 @@ func explainMissing(missing *MissingError) string {
 func explainUnknownRole(unknown *UnknownRoleError) string {
 	nearest := "The nearest names are " + policy.JoinOr(unknown.Nearest, func(name string) string { return fmt.Sprintf("%q", name) }) + "."
 	if unknown.Cause == nil {
-		return fmt.Sprintf("No role is named %q. %s For a role that this apply creates, use its template id.", unknown.Name, nearest)
+		return fmt.Sprintf("No role is named %q. %s", unknown.Name, nearest) + newRoleAdvice
 	}
 	return fmt.Sprintf("No built-in role is named %q. %s If it is a custom role, write its template id, or grant the application %s "+
-		"so that it can be found by name.\n\n%s", unknown.Name, nearest, graph.PermissionReadRoles, unknown.Cause)
+		"so that it can be found by name.%s\n\n%s", unknown.Name, nearest, graph.PermissionReadRoles, newRoleAdvice, unknown.Cause)
 }
 
 func explainSwap(swap *SwapError) string {

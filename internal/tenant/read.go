@@ -29,6 +29,9 @@ func (t *Tenant) Await(ctx context.Context, target policy.Target, wait bool) (po
 	return t.snapshot(e)
 }
 
+// ComesLate reports whether a policy that is missing may be that of something new.
+func (t *Tenant) ComesLate(target policy.Target) bool { return t.familyOf(target).comesLate(target) }
+
 // Existing is Policy for a policy that was there before. Its *MissingError
 // says whether the group or role is gone.
 func (t *Tenant) Existing(ctx context.Context, target policy.Target) (policy.Snapshot, error) {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // moment puts the events of a run in order, which a clock is too coarse to do.
@@ -133,7 +134,8 @@ func (t *Tenant) readAlone(ctx context.Context, target policy.Target, since mome
 	}
 	began := t.now()
 	e := entry{t.familyOf(target).readAlone(ctx, target), began}
-	if e.Err == nil || ctx.Err() == nil {
+	// A caller with more patience may fare better than one that tried briefly.
+	if e.Err == nil || (ctx.Err() == nil && !transport.IsBrief(ctx)) {
 		t.store(e)
 	}
 	return e

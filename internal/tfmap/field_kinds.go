@@ -1,7 +1,6 @@
 package tfmap
 
 import (
-	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
@@ -71,7 +70,7 @@ func textSetField(name string, setting *policy.Field[policy.TextSet], descriptio
 	f := valueField(name, description, setting, textSetType,
 		func(value tftypes.Value) policy.TextSet { return policy.NewTextSet(itemsOf(value)...) },
 		func(set policy.TextSet) tftypes.Value { return TextsValue(textSetType, set) })
-	f.setValidators = []validator.Set{setvalidator.NoNullValues()}
+	f.setValidators = []validator.Set{NoNulls{}}
 	return f
 }
 

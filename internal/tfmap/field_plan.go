@@ -49,6 +49,9 @@ func (p *planner) value(f field, siblings Attrs, before tftypes.Value) tftypes.V
 		return Unknown(f.valueType)
 	case value.IsNull():
 		return before
+	case p.creating && f.children != nil && f.mayTurnOutNull(value):
+		p.withholds = true
+		return Unknown(f.valueType)
 	case f.isList() && f.isStated(value):
 		return p.object(f.children, f.withEmptySets(AttrsOf(value)), AttrsOf(before)).Object(f.valueType)
 	case f.children != nil:
@@ -68,7 +71,7 @@ func (p *planner) value(f field, siblings Attrs, before tftypes.Value) tftypes.V
 // known, the list may yet turn out to be omitted as a whole.
 func (f field) withEmptySets(sets Attrs) Attrs {
 	omitted := Unknown(textSetType)
-	if slices.ContainsFunc(f.children, func(set field) bool { return IsSet(set.in(sets)) }) {
+	if f.hasKnownSet(sets) {
 		omitted = TextsValue(textSetType, nil)
 	}
 	filled := Attrs{}
@@ -78,6 +81,24 @@ func (f field) withEmptySets(sets Attrs) Attrs {
 		}
 	}
 	return filled
+}
+
+func (f field) hasKnownSet(sets Attrs) bool {
+	return slices.ContainsFunc(f.children, func(set field) bool { return IsSet(set.in(sets)) })
+}
+
+// mayTurnOutNull holds for an object in which all that is stated is unknown.
+// The function merge makes it null if those turn out null.
+func (f field) mayTurnOutNull(value tftypes.Value) bool {
+	return !value.IsFullyKnown() && !f.holdsKnownValue(value)
+}
+
+func (f field) holdsKnownValue(value tftypes.Value) bool {
+	if f.children == nil || !IsSet(value) {
+		return IsSet(value)
+	}
+	inner := AttrsOf(value)
+	return slices.ContainsFunc(f.children, func(child field) bool { return child.holdsKnownValue(child.in(inner)) })
 }
 
 // mayComeToKeep reports whether, once all is known, the plan could be before

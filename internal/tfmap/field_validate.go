@@ -17,6 +17,10 @@ func (fs fields) Validate(config Attrs, parent path.Path, diags *diag.Diagnostic
 		if !IsSet(value) {
 			continue
 		}
+		if f.derive != nil {
+			diags.AddAttributeError(parent.AtName(f.name), parent.AtName(f.name).String()+" is read-only", "Leave it out. To copy the settings of a data source "+
+				"or of another resource, pass it through the function that drops what is read-only: provider::pim::merge(data.pim_role_policy.<name>).activation.")
+		}
 		if f.switchedBy != "" && config[f.switchedBy].IsNull() {
 			diags.AddAttributeError(parent.AtName(f.name), f.name+" needs "+f.switchedBy,
 				"On its own it would look like a safeguard while it may be switched off. Add "+f.switchedBy+" = true, or "+f.switchedBy+" = false.")

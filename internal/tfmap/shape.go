@@ -82,6 +82,14 @@ func (s Shape) Reported() map[string]string {
 	return descriptions
 }
 
+// Described describes what the data sources of whole policies add.
+var Described = map[string]string{
+	"role_name": "The role's display name, or `member` or `owner`. " +
+		"For a role that is not built in, it is the template id unless the caller may list roles.",
+	"last_modified_at": "When the policy was last changed. Null for one that never was.",
+	"last_modified_by": "Who last changed the policy. Null for one that never was changed.",
+}
+
 // Rule returns the rule that the selectors choose. While they are unknown, it
 // returns a stand-in of the same type that has no checks of its own.
 func (s Shape) Rule(values Attrs) (id policy.RuleID, known bool) {

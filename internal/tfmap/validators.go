@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/attr"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 
@@ -48,11 +50,31 @@ func OneOf[T ~string](choices ...T) validator.String {
 
 var (
 	ObjectID  = Parses(policy.ParseID)
-	ObjectIDs = []validator.Set{setvalidator.NoNullValues(), setvalidator.ValueStringsAre(ObjectID)}
+	ObjectIDs = []validator.Set{NoNulls{}, setvalidator.ValueStringsAre(ObjectID)}
 )
 
 // attributeName is a path without the element of a set that it may end in.
 func attributeName(p path.Path) string {
 	name, _, _ := strings.Cut(p.String(), "[Value(")
 	return name
+}
+
+// NoNulls refuses a null item of a set or list.
+type NoNulls struct{}
+
+func (NoNulls) Description(context.Context) string         { return "must hold no null" }
+func (NoNulls) MarkdownDescription(context.Context) string { return "must hold no null" }
+
+func (n NoNulls) ValidateSet(_ context.Context, req validator.SetRequest, resp *validator.SetResponse) {
+	n.check(req.ConfigValue.Elements(), req.Path, &resp.Diagnostics)
+}
+
+func (n NoNulls) ValidateList(_ context.Context, req validator.ListRequest, resp *validator.ListResponse) {
+	n.check(req.ConfigValue.Elements(), req.Path, &resp.Diagnostics)
+}
+
+func (NoNulls) check(items []attr.Value, at path.Path, diags *diag.Diagnostics) {
+	if slices.ContainsFunc(items, attr.Value.IsNull) {
+		diags.AddAttributeError(at, "Invalid "+at.String(), "It holds a null value. Give that item a value, or drop it with compact().")
+	}
 }

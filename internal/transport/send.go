@@ -16,7 +16,6 @@ import (
 )
 
 const (
-	maxBodySize = 64 << 20
 	// tryTimeout ends a connection that hangs, so that it can be tried again.
 	tryTimeout = 100 * time.Second
 	// briefTries is how often a request is sent when there is something better
@@ -42,7 +41,16 @@ type Call struct {
 	Decode func(body []byte) error
 	// Brief gives up on faults after briefTries. Throttling is still waited out.
 	Brief bool
+	// FirstPage ends a list after one page.
+	FirstPage bool
 }
+
+type briefKey struct{}
+
+// Briefly makes every call under a context Brief.
+func Briefly(ctx context.Context) context.Context { return context.WithValue(ctx, briefKey{}, true) }
+
+func IsBrief(ctx context.Context) bool { return ctx.Value(briefKey{}) != nil }
 
 // Send makes a call, through throttling and passing faults.
 func (c *Client) Send(ctx context.Context, request Call) error {
@@ -98,7 +106,7 @@ func (c *Client) Send(ctx context.Context, request Call) error {
 			return &UnreachableError{c.service.Name, last}
 		}
 		wait := min(waitBefore(faults, asked), deadline.Sub(c.clock.Now()))
-		if wait <= 0 || wait < asked || (request.Brief && faults >= briefTries) {
+		if wait <= 0 || wait < asked || ((request.Brief || IsBrief(ctx)) && faults >= briefTries) {
 			return giveUp(last)
 		}
 		c.log.DebugContext(ctx, "Waiting", "reason", "retrying after "+last.Error(), "wait", wait.String())
@@ -163,6 +171,9 @@ func (c *Client) try(ctx context.Context, request Call) (asked time.Duration, er
 		return 0, err
 	}
 	if err := request.Decode(body); err != nil {
+		if refused, ok := errors.AsType[*RefusedError](err); ok {
+			return 0, refused
+		}
 		return 0, fmt.Errorf("unreadable answer, request id %s: %w", response.Header.Get(c.service.RequestIDHeader), err)
 	}
 	if request.Answered != nil {
@@ -172,12 +183,12 @@ func (c *Client) try(ctx context.Context, request Call) (asked time.Duration, er
 }
 
 func (c *Client) readBody(response *http.Response) ([]byte, error) {
-	if response.ContentLength > maxBodySize {
+	if response.ContentLength > maxBytes {
 		return nil, c.refuseSize()
 	}
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxBodySize+1))
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxBytes+1))
 	switch {
-	case len(body) > maxBodySize:
+	case len(body) > maxBytes:
 		return nil, c.refuseSize()
 	case err != nil:
 		return nil, fmt.Errorf("the answer was cut off: %w", err)
@@ -186,7 +197,7 @@ func (c *Client) readBody(response *http.Response) ([]byte, error) {
 }
 
 func (c *Client) refuseSize() error {
-	return c.refuse("answer is larger than 64 MiB, which no list of policies is")
+	return c.refuse("answer is larger than %d MiB, which is more than any tenant holds", maxBytes>>20)
 }
 
 func (c *Client) markUnreachable(err error) error {

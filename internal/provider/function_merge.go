@@ -1,0 +1,82 @@
+package provider
+
+import (
+	"context"
+	"strings"
+	"sync"
+
+	"github.com/hashicorp/terraform-plugin-framework/attr"
+	"github.com/hashicorp/terraform-plugin-framework/function"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+	"github.com/hashicorp/terraform-plugin-go/tftypes"
+
+	"terraform-provider-pim/internal/tfmap"
+)
+
+type mergeFunction struct{}
+
+func (mergeFunction) Metadata(_ context.Context, _ function.MetadataRequest, resp *function.MetadataResponse) {
+	resp.Name = "merge"
+}
+
+func (mergeFunction) Definition(_ context.Context, _ function.DefinitionRequest, resp *function.DefinitionResponse) {
+	resp.Definition = function.Definition{
+		Summary: "Merge layers of settings, and check every name",
+		MarkdownDescription: "Returns `activation`, `eligible_assignment` and `active_assignment` for `pim_role_policy`. " +
+			"A later layer wins, setting by setting; `approvers` and `recipients` are one setting each. " +
+			"Null, at any depth, is not stated, and an object in which nothing is stated comes out null. " +
+			"A name that is not known is an error that gives its layer, its path and the name to write. " +
+			"A whole `pim_role_policy`, data source or resource, is a valid layer, which is how one role copies another.",
+		VariadicParameter: function.DynamicParameter{
+			Name: "layers", AllowNullValue: true, AllowUnknownValues: true,
+			MarkdownDescription: "Objects with any of the three names, from HCL, YAML or JSON.",
+		},
+		Return: function.ObjectReturn{AttributeTypes: layersType().AttrTypes},
+	}
+}
+
+func (mergeFunction) Run(ctx context.Context, req function.RunRequest, resp *function.RunResponse) {
+	var arguments types.Tuple
+	if resp.Error = req.Arguments.GetArgument(ctx, 0, &arguments); resp.Error != nil {
+		return
+	}
+	result, err := mergeLayers(ctx, arguments.Elements())
+	if err != nil {
+		resp.Error = function.NewFuncError(strings.TrimSuffix(err.Error(), ".")) // Terraform adds the full stop.
+		return
+	}
+	resp.Result = function.NewResultData(result)
+}
+
+func mergeLayers(ctx context.Context, arguments []attr.Value) (_ attr.Value, err error) {
+	layers := make([]tftypes.Value, len(arguments))
+	for i, argument := range arguments {
+		if layers[i], err = argument.ToTerraformValue(ctx); err != nil {
+			return nil, err
+		}
+	}
+	merged, err := tfmap.MergeLayers(layers)
+	if err != nil {
+		return nil, err
+	}
+	return layersType().ValueFromTerraform(ctx, merged)
+}
+
+var layersType = sync.OnceValue(func() types.ObjectType { return frameworkType(tfmap.LayersType()).(types.ObjectType) })
+
+// frameworkType covers the types that settings have.
+func frameworkType(t tftypes.Type) attr.Type {
+	switch t := t.(type) {
+	case tftypes.Object:
+		attributes := map[string]attr.Type{}
+		for name, each := range t.AttributeTypes {
+			attributes[name] = frameworkType(each)
+		}
+		return types.ObjectType{AttrTypes: attributes}
+	case tftypes.Set:
+		return types.SetType{ElemType: frameworkType(t.ElementType)}
+	}
+	return map[string]attr.Type{
+		tftypes.Bool.String(): types.BoolType, tftypes.Number.String(): types.NumberType, tftypes.String.String(): types.StringType,
+	}[t.String()]
+}

@@ -1,0 +1,123 @@
+package tenant
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"net/http"
+	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
+)
+
+// parallelReads matches the number of resources that Terraform reads at once.
+const parallelReads = 10
+
+// Selection chooses many policies.
+type Selection struct {
+	DirectoryRoles bool
+	GroupIDs       []string
+	// Wait gives a new group time to appear.
+	Wait bool
+	// Progress, where set, is told after each policy how many have been read.
+	Progress func(done, total int)
+}
+
+// Named is a policy, or the reason that it cannot be read, with its role's name.
+type Named struct {
+	policy.Live
+	// RoleName is "" where it cannot be told.
+	RoleName string
+	// Skippable is set on a failure of a policy that nobody named, while others could be read.
+	Skippable bool
+}
+
+func (n Named) Subject() policy.Subject { return policy.Subject{Target: n.Target, Role: n.RoleName} }
+
+// ReadNamed reads one policy. wait is that of Await.
+func (t *Tenant) ReadNamed(ctx context.Context, target policy.Target, wait bool) (read Named) {
+	var live policy.Snapshot
+	name, err := t.RoleName(ctx, target)
+	if err == nil {
+		live, err = t.Await(ctx, target, wait)
+	}
+	read = Named{Live: live.Live, RoleName: name}
+	read.Target, read.Err = target, err
+	return read
+}
+
+// ReadAll reads policies, in the order given.
+func (t *Tenant) ReadAll(ctx context.Context, targets []policy.Target, wait bool) []Named {
+	return readEach(targets, nil, func(target policy.Target) Named { return t.ReadNamed(ctx, target, wait) })
+}
+
+func readEach(targets []policy.Target, progress func(done, total int), read func(policy.Target) Named) []Named {
+	policies := make([]Named, len(targets))
+	var done atomic.Int64
+	var readers errgroup.Group
+	readers.SetLimit(parallelReads)
+	for i, target := range targets {
+		readers.Go(func() error {
+			if policies[i] = read(target); progress != nil {
+				progress(int(done.Add(1)), len(targets))
+			}
+			return nil
+		})
+	}
+	_ = readers.Wait() // Each policy holds its own error.
+	return policies
+}
+
+// Survey reads the policies of a selection. Its error is a failure to tell which those are.
+func (t *Tenant) Survey(ctx context.Context, s Selection) ([]Named, error) {
+	found, err := t.discover(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	named := map[policy.Target]bool{}
+	for _, target := range bothRoles(s.GroupIDs) {
+		named[target] = true
+	}
+	targets := slices.AppendSeq(found, maps.Keys(named))
+	slices.SortFunc(targets, func(a, b policy.Target) int { return cmp.Compare(a.String(), b.String()) })
+
+	policies := readEach(slices.Compact(targets), s.Progress, func(target policy.Target) Named {
+		if named[target] {
+			return t.ReadNamed(ctx, target, s.Wait)
+		}
+		return t.ReadNamed(transport.Briefly(ctx), target, false)
+	})
+	anyRead := slices.ContainsFunc(policies, func(p Named) bool { return p.Err == nil })
+	for i, p := range policies {
+		policies[i].Skippable = anyRead && !named[p.Target] && isOfOnePolicy(p.Err)
+	}
+	return policies, nil
+}
+
+func (t *Tenant) discover(ctx context.Context, s Selection) (targets []policy.Target, err error) {
+	if s.DirectoryRoles {
+		if targets, err = t.DirectoryRoles(ctx); err != nil {
+			return nil, &ListError{"the policies of the directory roles", err}
+		}
+	}
+	return targets, nil
+}
+
+func bothRoles(groupIDs []string) (targets []policy.Target) {
+	for _, id := range policy.NewIDSet(groupIDs...) {
+		targets = append(targets, policy.Target{GroupID: id, RoleID: policy.Member}, policy.Target{GroupID: id, RoleID: policy.Owner})
+	}
+	return targets
+}
+
+// isOfOnePolicy tells a damaged policy from a fault of the whole run.
+func isOfOnePolicy(err error) bool {
+	_, signIn := errors.AsType[*transport.SignInError](err)
+	ofTheRun := slices.Contains([]int{http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests}, transport.Status(err))
+	return err != nil && !signIn && !ofTheRun && !errors.Is(err, context.Canceled)
+}
