@@ -3,7 +3,6 @@ package auth
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"net/http"
 	"os"
@@ -26,9 +25,6 @@ type Connection struct {
 	// PassedOver names a setting of another method that a ready token has won over
 	// for its own service, or is "".
 	PassedOver string
-	// TenantID gives the id of the tenant that the Graph token is for, in lower case, or ""
-	// if that cannot be told. It signs in only if no token has been got yet.
-	TenantID func(ctx context.Context) string
 }
 
 // SettingError blames one provider argument.
@@ -90,6 +86,7 @@ func (b builder) connection(graph, arm target) (Connection, error) {
 
 	c := Connection{Graph: graphService, ARM: armService, Method: cmp.Or(graphMethod, armMethod)}
 	c.PassedOver = b.passedOver(c)
-	c.TenantID = watchTenant(&c.Graph, b.configuredTenant())
+	c.Graph.TenantID = watchTenant(&c.Graph, b.configuredTenant())
+	c.ARM.TenantID = watchTenant(&c.ARM, b.configuredTenant())
 	return c, nil
 }

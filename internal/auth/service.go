@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -14,8 +15,11 @@ type Service struct {
 	Credential azcore.TokenCredential // serves Scope alone, and fails with a *TokenError
 	// Local is set where the endpoint is on this machine, as a fixture's is.
 	Local bool
+	// TenantID gives the id of the tenant that the token is for, in lower case, or ""
+	// if that cannot be told. It signs in only if no token has been got yet.
+	TenantID func(ctx context.Context) string
 	// Unavailable is a *SettingError, to report when the service is first needed.
-	// Where it is set, the other fields are not.
+	// Where it is set, only TenantID is too.
 	Unavailable error
 }
 

@@ -2,6 +2,7 @@ package auth_test
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"net/http"
 	"strings"
@@ -45,7 +46,7 @@ func wantServiceToken(t *testing.T, s auth.Service, want string) {
 func wantUnavailable(t *testing.T, s auth.Service, argument string, phrases ...string) {
 	t.Helper()
 	wantBlamed(t, s.Unavailable, argument, phrases...)
-	wantEqual(t, "service", s, auth.Service{Unavailable: s.Unavailable})
+	wantEqual(t, "what else the service has", fmt.Sprint(s.Endpoint, s.Scope, s.Credential, s.Local), fmt.Sprint("", "", nil, false))
 }
 
 // tokenForAudience issues a token that names its audience, and lasts long enough to be cached.
@@ -140,7 +141,7 @@ func TestARehearsalGetsNoCloudDefault(t *testing.T) {
 				wantEqual(t, "local", other.of(c).Local, true)
 				wantEqual(t, "method", c.Method, "access token")
 				wantEqual(t, "passed over", c.PassedOver != "", signIn["ARM_CLIENT_SECRET"] != "")
-				wantEqual(t, "tenant", c.TenantID(t.Context()), "")
+				wantEqual(t, "tenant", c.Graph.TenantID(t.Context()), "")
 			}
 		}
 	})
@@ -215,5 +216,5 @@ func TestARMsTokenDoesNotTellTheTenant(t *testing.T) {
 	if _, err := getToken(t, c.ARM); err != nil {
 		t.Fatal(err)
 	}
-	wantEqual(t, "tenant", c.TenantID(t.Context()), tenantID)
+	wantEqual(t, "tenant", c.Graph.TenantID(t.Context()), tenantID)
 }

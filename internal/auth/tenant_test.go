@@ -28,7 +28,7 @@ func TestTenantID(t *testing.T) {
 				reply(w, http.StatusOK, vars{"access_token": tc.issued, "expires_in": "60"})
 			}}
 			c := n.connect(t, tc.settings, app(vars{"ARM_CLIENT_SECRET": secret}))
-			wantEqual(t, "tenant", c.TenantID(t.Context()), tc.want)
+			wantEqual(t, "tenant", c.Graph.TenantID(t.Context()), tc.want)
 		})
 	}
 }
@@ -38,7 +38,7 @@ func TestTenantIDComesFromTheLastToken(t *testing.T) {
 	for token, want := range map[string]string{jwt(`{"tid":%q}`, tenantID): tenantID, jwt(`{"tid":%q}`, otherID): otherID, "opaque": ""} {
 		az := standInCLI(t, cliAnswer(token))
 		wantToken(t, c, token)
-		wantEqual(t, "tenant", c.TenantID(t.Context()), want)
+		wantEqual(t, "tenant", c.Graph.TenantID(t.Context()), want)
 		wantEqual(t, "calls of az", strings.Count(az(), "get-access-token"), 1)
 	}
 }
@@ -46,12 +46,12 @@ func TestTenantIDComesFromTheLastToken(t *testing.T) {
 func TestTenantIDSignsInOnceAndForgetsAFailure(t *testing.T) {
 	c := new(network).connect(t, auth.Settings{}, nil)
 	standInCLI(t, "exit 1")
-	wantEqual(t, "tenant", c.TenantID(t.Context()), "")
+	wantEqual(t, "tenant", c.Graph.TenantID(t.Context()), "")
 
 	az := standInCLI(t, cliAnswer(jwt(`{"tid":%q}`, tenantID)))
 	var callers sync.WaitGroup
 	for range 10 {
-		callers.Go(func() { wantEqual(t, "tenant", c.TenantID(t.Context()), tenantID) })
+		callers.Go(func() { wantEqual(t, "tenant", c.Graph.TenantID(t.Context()), tenantID) })
 	}
 	callers.Wait()
 	wantEqual(t, "calls of az", strings.Count(az(), "get-access-token"), 1)

@@ -17,7 +17,7 @@ func approval(required bool, users, groups policy.TextSet) policy.Rules {
 }
 
 func roleID(t *testing.T, name string) string {
-	target, ok := policy.LocalTarget(name, "")
+	target, ok := (policy.Choice{Role: name}).Local()
 	if !ok {
 		t.Fatalf("no role %q", name)
 	}
@@ -64,14 +64,14 @@ func TestEachControlPassesAndFails(t *testing.T) {
 	} {
 		b, _ := Find(c.baseline)
 		for _, role := range c.roles {
-			if got := b.Audit(roleID(t, role), compliant); got != nil {
+			if got := b.Audit(roleID(t, role), false, compliant); got != nil {
 				t.Errorf("%s, %s: a compliant policy fails %q", c.baseline, role, controlsOf(got))
 			}
-			if got := controlsOf(b.Audit(roleID(t, role), compliant.Merge(c.change))); !slices.Equal(got, c.failing) {
+			if got := controlsOf(b.Audit(roleID(t, role), false, compliant.Merge(c.change))); !slices.Equal(got, c.failing) {
 				t.Errorf("%s, %s: the audit fails %q, want %q", c.baseline, role, got, c.failing)
 			}
 			// The change states no other setting, so the gate must judge no other.
-			if got := controlsOf(b.Gate(roleID(t, role), c.change)); !slices.Equal(got, c.failing) {
+			if got := controlsOf(b.Gate(roleID(t, role), c.change, c.change)); !slices.Equal(got, c.failing) {
 				t.Errorf("%s, %s: the gate fails %q, want %q", c.baseline, role, got, c.failing)
 			}
 		}
@@ -81,7 +81,7 @@ func TestEachControlPassesAndFails(t *testing.T) {
 func TestAuditFailsARuleThatThePolicyLacks(t *testing.T) {
 	b, _ := Find("CISA-SCuBA")
 	want := []string{"MS.AAD.7.6v1", "MS.AAD.7.7v1", "MS.AAD.7.7v1", "MS.AAD.7.8v1"}
-	if got := controlsOf(b.Audit(globalAdministrator, nil)); !slices.Equal(got, want) {
+	if got := controlsOf(b.Audit(globalAdministrator, false, nil)); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -41,14 +41,42 @@ var all = []Baseline{
 	}},
 	cis("cis-m365-v6", 2),
 	cis("cis-m365-v7", 1),
+	{Name: "microsoft-zero-trust", Controls: []Control{
+		{ID: "21817", Roles: global, Requirements: approvedBy(1)},
+		{ID: "21818", Privileged: true, Requirements: someoneIsTold(policy.KindNotification.RuleIDs()...)},
+		{ID: "21819", Roles: global, Requirements: someoneIsTold(activationAlerted.Rule)},
+		{ID: "21820", Privileged: true, Requirements: someoneIsTold(activationAlerted.Rule)},
+	}},
+	{Name: Effective, AuditOnly: true},
 }
 
-func cis(name string, leastApprovers int) Baseline {
-	requirements := []Requirement{approvalRequired, {
+// Effective is the baseline of what rules point at.
+const Effective = "effective"
+
+// someoneIsTold counts the default recipients, as Microsoft's Zero Trust Assessment 2.6 does.
+func someoneIsTold(ids ...policy.RuleID) (requirements []Requirement) {
+	for _, id := range ids {
+		requirements = append(requirements, Requirement{
+			Key: policy.Key{Rule: id, Setting: policy.DefaultRecipients}, Or: policy.Recipients,
+			Text: "the " + id.Label() + " has a recipient, default or other",
+			met: func(r policy.Rule) bool {
+				return *r.Notification.DefaultRecipients || len(*r.Notification.Recipients) > 0
+			},
+		})
+	}
+	return requirements
+}
+
+func approvedBy(leastApprovers int) []Requirement {
+	return []Requirement{approvalRequired, {
 		Key:  policy.Key{Rule: policy.ActivationApproval, Setting: policy.PrimaryApprovers},
 		Text: fmt.Sprintf("activation has %d or more approvers", leastApprovers),
 		met:  func(r policy.Rule) bool { return r.Approval.Approvers.Count() >= leastApprovers },
 	}}
+}
+
+func cis(name string, leastApprovers int) Baseline {
+	requirements := approvedBy(leastApprovers)
 	return Baseline{Name: name, Controls: []Control{
 		{ID: "5.3.4", Roles: global, Requirements: requirements},
 		{ID: "5.3.5", Roles: []string{privilegedRoleAdministrator}, Requirements: requirements},

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/rulejson"
 	"terraform-provider-pim/internal/transport"
 )
 
@@ -38,7 +39,7 @@ func decodeList(t testing.TB, scope policy.Target, body []byte) []policy.Live {
 
 func TestOneBadPolicySpoilsNoOther(t *testing.T) {
 	policies := decodeList(t, policy.Target{}, listOf(
-		assignment("/", "good", goodRule, `{"isEnabled":"sometimes","id":"CustomExtension_PreApproval_EndUser_Assignment"}`),
+		assignment("/", "good", goodRule, `{"isEnabled":"sometimes","id":"Future_EndUser_Assignment"}`),
 		assignment("/", "duration", strings.Replace(goodRule, "P1Y", "forever", 1)),
 		assignment("/", "type", strings.Replace(goodRule, "true", `"yes"`, 1)),
 		assignment("/", "empty"),
@@ -69,7 +70,7 @@ func TestApproversOfOtherKindsAreCountedAndKept(t *testing.T) {
 		t.Errorf("read %+v", rule.Approval)
 	}
 	rule.Approval.Approvers = &policy.Approvers{}
-	body, err := encodeRule(V1, policy.ActivationApproval, p.Raw[policy.ActivationApproval], rule)
+	body, err := encodeOne(V1, p, policy.ActivationApproval, rule)
 	sent, _ := json.Marshal(body)
 	for _, want := range []string{
 		`"primaryApprovers":[{"@odata.type":"#microsoft.graph.requestorManager","managerLevel":1}]`,
@@ -123,16 +124,25 @@ func FuzzGraphResponse(f *testing.F) {
 		}
 		for _, p := range decodePolicies(policy.Target{}, page.Value) {
 			for id, rule := range p.Rules {
-				encoded, err := encodeRule(Beta, id, p.Raw[id], rule)
+				encoded, err := encodeOne(Beta, p, id, rule)
 				if err != nil {
 					t.Fatalf("%s cannot be sent back: %v", p.Raw[id], err)
 				}
 				sent, _ := json.Marshal(encoded)
-				_, again, err := decodeRule(sent)
+				reread := V1.dialect().Decode(policy.Live{}, []json.RawMessage{sent})
+				again, err := reread.Rules[id], reread.Err
 				if unmet := (policy.Rules{id: rule}).Unmet(policy.Rules{id: again}); err != nil || len(unmet) > 0 {
 					t.Fatalf("%s is sent back as %s: %v", p.Raw[id], sent, err)
 				}
 			}
 		}
 	})
+}
+
+func encodeOne(v Version, p policy.Live, id policy.RuleID, rule policy.Rule) (rulejson.Object, error) {
+	rules, err := v.encodeRules(p, []policy.RuleID{id}, policy.Rules{id: rule}, false)
+	if err != nil {
+		return nil, err
+	}
+	return rules[0], nil
 }

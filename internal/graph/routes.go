@@ -8,13 +8,19 @@ import (
 	"time"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/rulejson"
 	"terraform-provider-pim/internal/transport"
 )
 
 // The least permissions of the routes that are not about a policy.
 const (
-	PermissionReadRoles  = "RoleManagement.Read.Directory"
-	PermissionReadGroups = "GroupMember.Read.All"
+	PermissionReadRoles     = "RoleManagement.Read.Directory"
+	PermissionReadPIMGroups = "PrivilegedAccess.Read.AzureADGroup"
+	PermissionReadUsers     = "User.Read.All"
+	PermissionReadUserNames = "User.ReadBasic.All"
+	PermissionReadContexts  = "AuthenticationContext.Read.All"
+	PermissionReadAccess    = "Policy.Read.All"
+	PermissionReadGroups    = "GroupMember.Read.All"
 )
 
 func policyPermission(target policy.Target, access string) string {
@@ -87,36 +93,31 @@ func (c *Client) ruleAddress(p policy.Live, id policy.RuleID) string {
 
 // PatchRule writes one whole rule: what base holds, with want's settings over it.
 func (c *Client) PatchRule(ctx context.Context, base policy.Base, id policy.RuleID, want policy.Rules) error {
-	return c.patch(ctx, base, func(p policy.Live) (string, object, error) {
-		rule, err := encodeRule(c.version, id, p.Raw[id], p.Rules.Merge(want)[id])
-		if err == nil {
-			typeTarget(rule)
+	return c.patch(ctx, base, func(p policy.Live) (string, rulejson.Object, error) {
+		rules, err := c.version.encodeRules(p, []policy.RuleID{id}, want, true)
+		if err != nil {
+			return "", nil, err
 		}
-		return c.ruleAddress(p, id), rule, err
+		return c.ruleAddress(p, id), rules[0], nil
 	})
 }
 
 // PatchPolicy writes several whole rules, in the order given, as one change.
 func (c *Client) PatchPolicy(ctx context.Context, base policy.Base, ids []policy.RuleID, want policy.Rules) error {
-	return c.patch(ctx, base, func(p policy.Live) (_ string, _ object, err error) {
-		merged, rules := p.Rules.Merge(want), make([]object, len(ids))
-		for i, id := range ids {
-			if rules[i], err = encodeRule(c.version, id, p.Raw[id], merged[id]); err != nil {
-				break
-			}
-		}
-		return c.http.Address("", "policies", "roleManagementPolicies", p.ID), object{"rules": rules}, err
+	return c.patch(ctx, base, func(p policy.Live) (string, rulejson.Object, error) {
+		rules, err := c.version.encodeRules(p, ids, want, false)
+		return c.http.Address("", "policies", "roleManagementPolicies", p.ID), rulejson.Object{"rules": rules}, err
 	})
 }
 
 // patch takes nothing from the answer's body: only a later read shows what was stored.
-func (c *Client) patch(ctx context.Context, base policy.Base, build func(policy.Live) (address string, body object, err error)) error {
+func (c *Client) patch(ctx context.Context, base policy.Base, build func(policy.Live) (address string, body rulejson.Object, err error)) error {
 	prepare := func(ctx context.Context, request *transport.Call) error {
 		p, err := base.Fresh(ctx)
 		if err != nil {
 			return err
 		}
-		var body object
+		var body rulejson.Object
 		if request.URL, body, err = build(p); err != nil {
 			return err
 		}
@@ -137,13 +138,19 @@ type RoleDefinition struct {
 	ID          string `json:"id"`
 	TemplateID  string `json:"templateId"`
 	DisplayName string `json:"displayName"`
+	// Privileged is nil except on beta.
+	Privileged *bool `json:"isPrivileged"`
 }
 
 func (r RoleDefinition) ItemID() string { return r.ID }
 
 func (c *Client) roleDefinitions() transport.Call {
+	properties := "id,templateId,displayName,isBuiltIn"
+	if c.version == Beta {
+		properties += ",isPrivileged"
+	}
 	return transport.Call{
-		URL:        c.http.Address("$select=id,templateId,displayName,isBuiltIn", "roleManagement", "directory", "roleDefinitions"),
+		URL:        c.http.Address("$select="+properties, "roleManagement", "directory", "roleDefinitions"),
 		Permission: PermissionReadRoles,
 	}
 }

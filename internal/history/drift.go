@@ -5,7 +5,7 @@ import "terraform-provider-pim/internal/policy"
 // NoteRefresh records how live differs from held, the state.
 func (h *History) NoteRefresh(held, live policy.Rules) {
 	h.Refreshed = held.Unmet(live).Filter(func(k policy.Key) bool {
-		return k.Setting != policy.ClaimValue || (held.ContextOn() && live.ContextOn())
+		return held.Counts(k) && live.Counts(k)
 	})
 	h.Drifted = h.Refreshed.Merge(h.Drifted)
 }

@@ -22,24 +22,15 @@ type Outline struct {
 	anyPolicy []*block
 }
 
-type block struct {
-	tfsource.Resource
-	roleID string // "" where it cannot be told
-}
+type block struct{ tfsource.Resource }
 
 func New(source *tfsource.Configuration, command tfcommand.Command) *Outline {
 	o := &Outline{complete: source.Complete, command: command, byPolicy: map[policy.Target][]*block{}}
 	for _, resource := range source.Resources {
 		b := &block{Resource: resource}
 		o.hasIgnoreChanges = o.hasIgnoreChanges || b.IgnoresAll || len(b.Ignored) > 0
-		target, resolved := policy.LocalTarget(b.Literals["role"], b.Literals["group_id"])
-		if resolved {
-			b.roleID = target.RoleID
-		}
-		if policy.IsGroupRole(b.Literals["role"]) {
-			b.roleID = policy.Fold(b.Literals["role"])
-		}
-		if resolved && b.roleID != "" && !b.computes("group_id") {
+		choice := policy.Choice{Role: b.Literals["role"], GroupID: b.Literals["group_id"], Scope: b.Literals["scope"]}
+		if target, resolved := choice.Local(); resolved && target.RoleID != "" && !b.computes("group_id") && !b.computes("scope") {
 			o.byPolicy[target] = append(o.byPolicy[target], b)
 		} else {
 			o.anyPolicy = append(o.anyPolicy, b)
@@ -64,11 +55,20 @@ func (b *block) maySay(argument, value string) bool {
 func (o *Outline) ofPolicy(target policy.Target) []*block {
 	blocks := slices.Clone(o.byPolicy[target])
 	for _, b := range o.anyPolicy {
-		if (b.roleID == "" || b.roleID == target.RoleID) && (b.sets("group_id") || !target.IsGroup()) {
+		if b.mayChoose(target) {
 			blocks = append(blocks, b)
 		}
 	}
 	return blocks
+}
+
+func (b *block) mayChoose(target policy.Target) bool {
+	if (target.IsGroup() && !b.sets("group_id")) || (target.IsAzure() && !b.sets("scope")) {
+		return false
+	}
+	role, isLiteral := b.Literals["role"]
+	chosen, resolved := policy.Choice{Role: role, GroupID: target.GroupID, Scope: target.Scope}.Local()
+	return !isLiteral || !resolved || target.RoleID == "" || chosen.RoleID == target.RoleID
 }
 
 // MayManage reports whether any resource of the source may manage a policy.
@@ -83,7 +83,9 @@ func (o *Outline) MayShare(target policy.Target) bool {
 		return true
 	}
 	b := blocks[0]
-	onePolicyEach := len(b.Module) == 0 && (slices.Contains(b.FromEachKey, "role") || slices.Contains(b.FromEachKey, "group_id"))
+	onePolicyEach := len(b.Module) == 0 && slices.ContainsFunc([]string{"role", "group_id", "scope"}, func(argument string) bool {
+		return slices.Contains(b.FromEachKey, argument)
+	})
 	return b.Repeated && !onePolicyEach
 }
 

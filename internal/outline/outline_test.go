@@ -12,7 +12,7 @@ import (
 	"terraform-provider-pim/internal/tfsource"
 )
 
-var global, _ = policy.LocalTarget("Global Administrator", "")
+var global, _ = policy.Choice{Role: "Global Administrator"}.Local()
 
 func outlineOf(t *testing.T, source string, replaces ...string) *outline.Outline {
 	dir := t.TempDir()

@@ -56,6 +56,10 @@ func valueErrors(setting Setting, live, want Rule) (errs []error) {
 			errs = append(errs, fmt.Errorf("%q is not the id of an authentication context. "+
 				"Write the id that Conditional Access shows, \"c1\" to \"c99\", and not the name", claim))
 		}
+	case ExtensionID:
+		if _, err := ParseID(*want.Extension.ID); err != nil && *want.Extension.ID != "" {
+			errs = append(errs, err)
+		}
 	case NotificationLevel:
 		if level := *want.Notification.Level; levelRank(level) < 0 {
 			errs = append(errs, fmt.Errorf("%q is not a level. Write \"All\", \"Critical\" or \"None\"", level))
@@ -87,12 +91,12 @@ func introduced(combinations []combination, before, after Rules) (found []Proble
 }
 
 var (
-	approvalSwitch   = Key{ActivationApproval, ApprovalRequired}
-	approverList     = Key{ActivationApproval, PrimaryApprovers}
-	escalationSwitch = Key{ActivationApproval, EscalationEnabled}
-	escalationList   = Key{ActivationApproval, EscalationApprovers}
+	ApprovalSwitch   = Key{ActivationApproval, ApprovalRequired}
+	ApproverList     = Key{ActivationApproval, PrimaryApprovers}
+	EscalationSwitch = Key{ActivationApproval, EscalationEnabled}
+	EscalationList   = Key{ActivationApproval, EscalationApprovers}
 	escalationDelay  = Key{ActivationApproval, EscalationMinutes}
-	contextClaim     = Key{ActivationContext, ClaimValue}
+	ContextClaim     = Key{ActivationContext, ClaimValue}
 )
 
 func approvalByNobody(r Rules) bool {

@@ -10,3 +10,11 @@ const (
 	CodeMFAConflict         = "MfaAndAcrsConflict"
 	CodeLocked              = "ActivationCustomApproversNotEmpty"
 )
+
+// The codes that only ARM answers with.
+const (
+	CodeNotOnboarded   = "TenantNotOnboarded"
+	CodeRefusedByPIM   = "InsufficientPermissions"
+	CodePolicyNotFound = "InputPolicyNotFound"
+	CodeInvalidPolicy  = "InvalidPolicy"
+)

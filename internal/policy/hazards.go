@@ -14,8 +14,8 @@ func Hazards(target Target, before, after Rules) []Problem {
 		found = append(found, Problem{Key: k, Involves: []Key{k}, Title: title, Detail: detail})
 	}
 
-	if others := after[ActivationApproval].Approval.OtherApprovers; others > 0 && changed(approverList) {
-		add(approverList, "the rule has approvers that approvers does not show",
+	if others := after[ActivationApproval].Approval.OtherApprovers; others > 0 && changed(ApproverList) {
+		add(ApproverList, "the rule has approvers that approvers does not show",
 			fmt.Sprintf("%d of them are in a later stage, or are neither a user nor a group. The provider leaves those as they are.", others))
 	}
 	k, limit := Key{ActivationExpiration, MaximumDuration}, after[ActivationExpiration].Expiration.MaximumDuration
@@ -28,7 +28,7 @@ func Hazards(target Target, before, after Rules) []Problem {
 
 var (
 	lockOut = combination{
-		involves: []Key{approverList, approvalSwitch}, holds: approvalByNobody, title: "approval with no approvers can lock you out",
+		involves: []Key{ApproverList, ApprovalSwitch}, holds: approvalByNobody, title: "approval with no approvers can lock you out",
 		detail: "With no approvers, requests go to the active Global and Privileged Role Administrators. " +
 			"If none is active, nobody can approve. Name approvers, and keep an emergency account permanently active.",
 	}
@@ -65,8 +65,8 @@ var dependents = func() (all []dependent) {
 	whileOff := func(setting, on Key, detail string) {
 		all = append(all, dependent{setting, on, func(r Rules) bool { return IsOff(r.Switch(on)) }, detail})
 	}
-	whileOff(approverList, approvalSwitch, "Nobody is asked while required is false. Add required = true, or required = false if they are only to be stored.")
-	whileOff(escalationList, escalationSwitch, "Nobody is asked while escalation is off. Add enabled = true, or enabled = false if they are only to be stored.")
+	whileOff(ApproverList, ApprovalSwitch, "Nobody is asked while required is false. Add required = true, or required = false if they are only to be stored.")
+	whileOff(EscalationList, EscalationSwitch, "Nobody is asked while escalation is off. Add enabled = true, or enabled = false if they are only to be stored.")
 	for _, id := range KindExpiration.RuleIDs() {
 		if id != ActivationExpiration {
 			whileOff(Key{id, MaximumDuration}, Key{id, ExpirationRequired}, "While required is false, an assignment can still be permanent. Set required = true.")

@@ -8,8 +8,7 @@ import (
 
 // ImportID is a parsed import id. It names its policy by Role, or by PolicyID.
 type ImportID struct {
-	GroupID  string // "" for a directory role
-	Role     string // a name or template id as typed, Member or Owner
+	Choice
 	PolicyID string
 	Rule     RuleID // the zero value where the id names no rule
 }
@@ -22,8 +21,11 @@ var (
 )
 
 // ParseImportID reads "directory/<role>", "group/<group id>/<member or owner>"
-// or Graph's policy id, then optionally "/<rule id>" or "/rules/<rule id>".
+// or "azure<scope>|<role>" or Graph's policy id, then optionally "/<rule id>" or "/rules/<rule id>".
 func ParseImportID(text string) (ImportID, error) {
+	if before, after, found := strings.Cut(strings.TrimSpace(text), "|"); found && !strings.HasPrefix(Fold(strings.TrimLeft(before, "/ ")), "directory") {
+		return parseAzureImportID(before, after)
+	}
 	var id ImportID
 	trimmed := strings.Trim(strings.TrimSpace(text), "/")
 	parts := strings.Split(trimmed, "/")
@@ -49,7 +51,7 @@ func ParseImportID(text string) (ImportID, error) {
 		if IsGroupRole(id.Role) {
 			return id, fmt.Errorf("%q is a role of a group. Write \"group/<group id>/%s\"", id.Role, Fold(id.Role))
 		}
-		err = CheckRole(id.Role, false)
+		err = id.Check()
 	case SameText(head, "group") && len(parts) == 3:
 		if id.Role = Fold(parts[2]); !IsGroupRole(id.Role) {
 			return id, fmt.Errorf("%q is not a role of a group. Write \"member\" or \"owner\"", parts[2])
@@ -61,13 +63,37 @@ func ParseImportID(text string) (ImportID, error) {
 			id.GroupID, err = ParseID(policyID[2])
 		}
 	default:
-		if target, ok := LocalTarget(head, ""); ok && len(parts) == 1 && BuiltInRoleName(target.RoleID) != "" {
+		if target, ok := (Choice{Role: head}).Local(); ok && len(parts) == 1 && BuiltInRoleName(target.RoleID) != "" {
 			return id, fmt.Errorf("%q is not an import id. Write %q", text, "directory/"+trimmed)
 		}
 		err = fmt.Errorf("%q is not an import id. Write \"directory/<role name or template id>\", "+
-			"\"group/<group id>/<member or owner>\" or Graph's policy id, and for a rule add \"/<rule id>\"", text)
+			"\"group/<group id>/<member or owner>\", \"azure<scope>|<role>\" or Graph's policy id, and for a rule add \"/<rule id>\"", text)
 	}
 	return id, err
+}
+
+// parseAzureImportID also reads azurerm's "<role definition id>|<scope>".
+func parseAzureImportID(before, after string) (id ImportID, err error) {
+	_, isAzurerms := AzureRoleGUID(before)
+	after = strings.TrimRight(after, "/ ")
+	if slash := strings.LastIndex(after, "/"); slash >= 0 {
+		last := after[slash+1:]
+		switch rule, isRule := ParseRuleID(last); {
+		case isRule:
+			id.Rule, after = rule, strings.TrimSuffix(after[:slash], "/rules")
+		case !isAzurerms && ruleIDShape.MatchString(last): // A resource's name can have that shape.
+			return id, unknownRuleError(last)
+		}
+	}
+	role, scope := after, strings.TrimPrefix(strings.ToLower(before), "azure")
+	if isAzurerms {
+		role, scope = before, after
+	}
+	if id.Scope, err = ParseScope(scope); err != nil {
+		return id, err
+	}
+	id.Role = strings.TrimSpace(role)
+	return id, id.Check()
 }
 
 func unknownRuleError(typed string) error {

@@ -12,22 +12,28 @@ const (
 )
 
 func TestParseImportID(t *testing.T) {
+	const subscription = "/subscriptions/" + someGroup
 	groupPolicy, rolePolicy := "Group_"+someGroup+somePolicy, "DirectoryRole_"+someGroup+somePolicy
 	for text, want := range map[string]ImportID{
-		"directory/Global Administrator":                                   {Role: "Global Administrator"},
-		" Directory/ " + globalAdmin + "/\n":                               {Role: globalAdmin},
-		"directory/Global Administrator/Approval_EndUser_Assignment":       {Role: "Global Administrator", Rule: ActivationApproval},
-		"directory/Global Administrator/rules/approval_enduser_assignment": {Role: "Global Administrator", Rule: ActivationApproval},
-		"directory/Read/Write Operator":                                    {Role: "Read/Write Operator"},
-		"directory/Read/Write/rules/Approval_EndUser_Assignment":           {Role: "Read/Write", Rule: ActivationApproval},
-		"directory/Tier_Zero":                                              {Role: "Tier_Zero"},
-		"directory/rules/Approval_EndUser_Assignment":                      {Role: "rules", Rule: ActivationApproval},
-		"GROUP/" + strings.ToUpper(someGroup) + "/Owner":                   {GroupID: someGroup, Role: Owner},
-		"group/" + someGroup + "/member/Expiration_EndUser_Assignment":     {GroupID: someGroup, Role: Member, Rule: ActivationExpiration},
+		"directory/Global Administrator":                                   {Choice: Choice{Role: "Global Administrator"}},
+		" Directory/ " + globalAdmin + "/\n":                               {Choice: Choice{Role: globalAdmin}},
+		"directory/Global Administrator/Approval_EndUser_Assignment":       {Choice: Choice{Role: "Global Administrator"}, Rule: ActivationApproval},
+		"directory/Global Administrator/rules/approval_enduser_assignment": {Choice: Choice{Role: "Global Administrator"}, Rule: ActivationApproval},
+		"directory/Read/Write Operator":                                    {Choice: Choice{Role: "Read/Write Operator"}},
+		"directory/Read/Write/rules/Approval_EndUser_Assignment":           {Choice: Choice{Role: "Read/Write"}, Rule: ActivationApproval},
+		"directory/Tier_Zero":                                              {Choice: Choice{Role: "Tier_Zero"}},
+		"directory/rules/Approval_EndUser_Assignment":                      {Choice: Choice{Role: "rules"}, Rule: ActivationApproval},
+		"GROUP/" + strings.ToUpper(someGroup) + "/Owner":                   {Choice: Choice{GroupID: someGroup, Role: Owner}},
+		"group/" + someGroup + "/member/Expiration_EndUser_Assignment":     {Choice: Choice{GroupID: someGroup, Role: Member}, Rule: ActivationExpiration},
+
+		"azure/Subscriptions/" + someGroup + "/|Owner":                               {Choice: Choice{Scope: subscription, Role: "Owner"}},
+		"azure" + subscription + "|A/B/rules/Approval_EndUser_Assignment":            {Choice: Choice{Scope: subscription, Role: "A/B"}, Rule: ActivationApproval},
+		RoleDefinitions + globalAdmin + "|" + subscription + "/resourcegroups/My_RG": {Choice: Choice{Scope: subscription + "/resourceGroups/my_rg", Role: RoleDefinitions + globalAdmin}},
+		"directory/A|B": {Choice: Choice{Role: "A|B"}},
 
 		rolePolicy:  {PolicyID: rolePolicy},
-		groupPolicy: {GroupID: someGroup, PolicyID: groupPolicy},
-		groupPolicy + "/rules/Expiration_EndUser_Assignment": {GroupID: someGroup, PolicyID: groupPolicy, Rule: ActivationExpiration},
+		groupPolicy: {Choice: Choice{GroupID: someGroup}, PolicyID: groupPolicy},
+		groupPolicy + "/rules/Expiration_EndUser_Assignment": {Choice: Choice{GroupID: someGroup}, PolicyID: groupPolicy, Rule: ActivationExpiration},
 	} {
 		if got, err := ParseImportID(text); err != nil || got != want {
 			t.Errorf("ParseImportID(%q) = %+v, %v; want %+v", text, got, err, want)
@@ -68,12 +74,12 @@ func FuzzParseImportID(f *testing.F) {
 		if (id.Role == "") == (id.PolicyID == "") {
 			t.Fatalf("%q gave %+v, which must have a role or a policy id", text, id)
 		}
-		target, ok := LocalTarget(id.Role, id.GroupID)
+		target, ok := id.Local()
 		if !ok || id.PolicyID != "" {
 			return
 		}
 		again, err := ParseImportID(target.String())
-		if second, _ := LocalTarget(again.Role, again.GroupID); err != nil || second != target {
+		if second, _ := again.Local(); err != nil || second != target {
 			t.Errorf("%q names %v, whose own id names %v, %v", text, target, second, err)
 		}
 	})

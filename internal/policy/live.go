@@ -24,6 +24,8 @@ type Live struct {
 	// Raw keeps each rule in the service's own words, so that what the provider
 	// does not know is sent back unchanged.
 	Raw map[RuleID]json.RawMessage
+	// OtherRules are those that the provider does not know, for a write that must send all.
+	OtherRules []json.RawMessage
 }
 
 // Snapshot is a policy in the middle of a run.

@@ -10,7 +10,7 @@ import (
 	"github.com/agext/levenshtein"
 )
 
-// Role is a directory role.
+// Role is a directory role, or an Azure role with its GUID as TemplateID.
 type Role struct {
 	TemplateID string
 	Name       string
@@ -29,21 +29,22 @@ type roleTable struct {
 	byName, byFormerName, byID map[string]Role
 }
 
-var builtInRoles = sync.OnceValue(func() roleTable {
+var builtInRoles = sync.OnceValue(func() roleTable { return parseRoles(builtInRolesTSV) })
+
+// parseRoles reads name and id, then optionally the privileged label and former names.
+func parseRoles(tsv string) roleTable {
 	table := roleTable{byName: map[string]Role{}, byFormerName: map[string]Role{}, byID: map[string]Role{}}
-	for _, line := range strings.Split(strings.TrimSpace(builtInRolesTSV), "\n")[1:] {
-		columns := strings.Split(strings.TrimSpace(line), "\t")
+	for _, line := range strings.Split(strings.TrimSpace(tsv), "\n")[1:] {
+		columns := append(strings.Split(strings.TrimSpace(line), "\t"), "", "")
 		role := Role{Name: columns[0], TemplateID: columns[1], Privileged: map[string]*bool{"yes": new(true), "no": new(false)}[columns[2]]}
 		table.all = append(table.all, role)
 		table.byName[Fold(role.Name)], table.byID[role.TemplateID] = role, role
-		for _, formerNames := range columns[3:] {
-			for name := range strings.SplitSeq(formerNames, ";") {
-				table.byFormerName[Fold(name)] = role
-			}
+		for name := range strings.FieldsFuncSeq(columns[3], func(r rune) bool { return r == ';' }) {
+			table.byFormerName[Fold(name)] = role
 		}
 	}
 	return table
-})
+}
 
 // BuiltInRoles lists the roles that every tenant has.
 func BuiltInRoles() []Role { return slices.Clone(builtInRoles().all) }

@@ -15,6 +15,7 @@ type Rule struct {
 	Approval     Approval
 	Context      AuthenticationContext
 	Notification Notification
+	Extension    Extension
 }
 
 type Expiration struct {
@@ -48,6 +49,11 @@ type Approval struct {
 type AuthenticationContext struct {
 	Enabled *bool
 	Claim   *string // "" where there is none
+}
+
+type Extension struct {
+	Enabled *bool
+	ID      *string // "" where there is none
 }
 
 type Notification struct {
@@ -85,6 +91,35 @@ func (a Approvers) Equal(b Approvers) bool { return a.Users.Equal(b.Users) && a.
 func (a Approvers) Without(b Approvers) Approvers {
 	return Approvers{Users: a.Users.Without(b.Users), Groups: a.Groups.Without(b.Groups)}
 }
+
+// With returns the approvers of both.
+func (a Approvers) With(b Approvers) Approvers {
+	return Approvers{Users: NewTextSet(slices.Concat(a.Users, b.Users)...), Groups: NewTextSet(slices.Concat(a.Groups, b.Groups)...)}
+}
+
+// Known leaves out what stands in for ids that wait for the apply.
+func (a Approvers) Known() Approvers {
+	return Approvers{Users: a.Users.known(), Groups: a.Groups.known()}
+}
+
+// ApproversOf returns nobody where the rules do not state the list.
+func (r Rules) ApproversOf(list Key) Approvers {
+	return orZero(list.Setting.(*Field[Approvers]).Get(r[list.Rule]))
+}
+
+// InUse returns the approvers who are asked: nobody without approval, and with escalation its approvers too.
+func (r Rules) InUse() (asked Approvers) {
+	if !IsOn(r.Switch(ApprovalSwitch)) {
+		return asked
+	}
+	if asked = r.ApproversOf(ApproverList); IsOn(r.Switch(EscalationSwitch)) {
+		asked = asked.With(r.ApproversOf(EscalationList))
+	}
+	return asked
+}
+
+// Claim returns the id of the authentication context, or "".
+func (r Rules) Claim() string { return orZero(r[ActivationContext].Context.Claim) }
 
 func (a Approvers) String() string {
 	var parts []string

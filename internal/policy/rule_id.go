@@ -1,5 +1,5 @@
 // Package policy is the domain of PIM role management policies in plain Go:
-// the 17 rules and their settings, and how to compare, merge and check them.
+// the rules and their settings, and how to compare, merge and check them.
 package policy
 
 import (
@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// Kind is one of the five rule types, as it is spelled in Terraform names.
+// Kind is one of the six rule types, as it is spelled in Terraform names.
 type Kind string
 
 const (
@@ -16,6 +16,8 @@ const (
 	KindApproval     Kind = "approval"
 	KindContext      Kind = "authentication_context"
 	KindNotification Kind = "notification"
+	// KindExtension has the two rules that only some policies have.
+	KindExtension Kind = "custom_extension"
 )
 
 // AppliesTo is the event that a rule governs.
@@ -36,17 +38,27 @@ const (
 	Requestor RecipientType = "requestor"
 )
 
+// Stage is when a custom extension is asked.
+type Stage string
+
+const (
+	PreApproval  Stage = "pre_approval"
+	PostApproval Stage = "post_approval"
+)
+
 var (
-	Kinds          = []Kind{KindExpiration, KindEnablement, KindApproval, KindContext, KindNotification}
+	Stages         = []Stage{PreApproval, PostApproval}
+	Kinds          = []Kind{KindExpiration, KindEnablement, KindApproval, KindContext, KindNotification, KindExtension}
 	AllAppliesTo   = []AppliesTo{Activation, EligibleAssignment, ActiveAssignment}
 	RecipientTypes = []RecipientType{Admin, Approver, Requestor}
 )
 
-// RuleID names one of the 17 rules of a policy.
+// RuleID names one rule of a policy.
 type RuleID struct {
 	Kind      Kind
 	AppliesTo AppliesTo
 	Recipient RecipientType // notifications only
+	Stage     Stage         // custom extensions only
 }
 
 // The rules that have checks of their own.
@@ -59,12 +71,15 @@ var (
 	EligibleEnablement     = RuleID{Kind: KindEnablement, AppliesTo: EligibleAssignment}
 )
 
-// RuleIDs lists all 17 rules, in the order in which they are reported.
+// RuleIDs lists the 17 rules that every policy has and the two of custom extensions, in the order in which they are reported.
 var RuleIDs = func() (ids []RuleID) {
 	for _, appliesTo := range AllAppliesTo {
 		ids = append(ids, RuleID{Kind: KindExpiration, AppliesTo: appliesTo}, RuleID{Kind: KindEnablement, AppliesTo: appliesTo})
 		if appliesTo == Activation {
 			ids = append(ids, ActivationApproval, ActivationContext)
+			for _, stage := range Stages {
+				ids = append(ids, RuleID{Kind: KindExtension, AppliesTo: appliesTo, Stage: stage})
+			}
 		}
 		for _, recipient := range RecipientTypes {
 			ids = append(ids, RuleID{Kind: KindNotification, AppliesTo: appliesTo, Recipient: recipient})
@@ -76,12 +91,13 @@ var RuleIDs = func() (ids []RuleID) {
 var (
 	graphKinds = map[Kind]string{
 		KindExpiration: "Expiration", KindEnablement: "Enablement", KindApproval: "Approval",
-		KindContext: "AuthenticationContext", KindNotification: "Notification",
+		KindContext: "AuthenticationContext", KindNotification: "Notification", KindExtension: "CustomExtension",
 	}
 	graphAppliesTo = map[AppliesTo]string{
 		Activation: "EndUser_Assignment", EligibleAssignment: "Admin_Eligibility", ActiveAssignment: "Admin_Assignment",
 	}
 	graphRecipients = map[RecipientType]string{Admin: "Admin_", Approver: "Approver_", Requestor: "Requestor_"}
+	graphStages     = map[Stage]string{PreApproval: "PreApproval_", PostApproval: "PostApproval_"}
 
 	ruleIDsByName = func() map[string]RuleID {
 		byName := map[string]RuleID{}
@@ -100,12 +116,12 @@ func ParseRuleID(text string) (RuleID, bool) {
 
 // String is Graph's id of the rule, such as Expiration_EndUser_Assignment.
 func (id RuleID) String() string {
-	return graphKinds[id.Kind] + "_" + graphRecipients[id.Recipient] + graphAppliesTo[id.AppliesTo]
+	return graphKinds[id.Kind] + "_" + graphRecipients[id.Recipient] + graphStages[id.Stage] + graphAppliesTo[id.AppliesTo]
 }
 
 // Label names the rule in a sentence, such as "activation admin notification".
 func (id RuleID) Label() string {
-	words := []string{string(id.AppliesTo), string(id.Recipient), string(id.Kind)}
+	words := []string{string(id.AppliesTo), string(id.Recipient), string(id.Stage), string(id.Kind)}
 	words = slices.DeleteFunc(words, func(word string) bool { return word == "" })
 	return strings.ReplaceAll(strings.Join(words, " "), "_", " ")
 }

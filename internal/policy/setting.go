@@ -104,6 +104,9 @@ var (
 	ContextEnabled = safeguard("enabled", "the authentication context is switched off", func(r *Rule) **bool { return &r.Context.Enabled })
 	ClaimValue     = text("claim_value", otherContext, func(r *Rule) **string { return &r.Context.Claim })
 
+	ExtensionEnabled = plain("enabled", extensionSwitched, func(r *Rule) **bool { return &r.Extension.Enabled })
+	ExtensionID      = text("extension_id", otherExtension, func(r *Rule) **string { return &r.Extension.ID })
+
 	NotificationLevel = text("level", quieter, func(r *Rule) **string { return &r.Notification.Level })
 	DefaultRecipients = safeguard("default_recipients", "the default recipients are no longer told", func(r *Rule) **bool { return &r.Notification.DefaultRecipients })
 	Recipients        = &Field[TextSet]{
@@ -120,6 +123,7 @@ var settingsByKind = map[Kind][]Setting{
 		TimeoutDays, EscalationEnabled, EscalationMinutes, EscalationApprovers,
 	},
 	KindContext:      {ContextEnabled, ClaimValue},
+	KindExtension:    {ExtensionEnabled, ExtensionID},
 	KindNotification: {NotificationLevel, DefaultRecipients, Recipients},
 }
 

@@ -1,6 +1,9 @@
 package policy
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+)
 
 // NotKnownYet stands in for a value that waits for the apply.
 const NotKnownYet = "(known after apply)"
@@ -10,6 +13,8 @@ type Subject struct {
 	Target Target
 	Rule   RuleID // the zero value for a whole policy
 	Role   string // as the user wrote it
+	// GroupName is set where it has been looked up.
+	GroupName string
 }
 
 func (s Subject) ID() string {
@@ -23,18 +28,18 @@ func (s Subject) IsRule() bool { return s.Rule != RuleID{} }
 
 // RoleName is the best name to be had without a request, or "".
 func (s Subject) RoleName() string {
-	if name := BuiltInRoleName(s.Target.RoleID); name != "" {
+	if name := s.Target.BuiltInName(); name != "" {
 		return name
 	}
-	if _, err := ParseID(s.Role); err == nil {
+	if _, isID := AzureRoleGUID(s.Role); isID {
 		return ""
 	}
 	return strings.TrimSpace(s.Role)
 }
 
 func (s Subject) RoleLabel() string {
-	if s.Target.RoleID == "" && s.Role == "" {
-		return "role " + NotKnownYet
+	if s.GroupName != "" {
+		return fmt.Sprintf("%s (%q)", s.Target.Label(""), s.GroupName)
 	}
 	return s.Target.Label(s.RoleName())
 }

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"encoding/json"
 	"fmt"
 	"net/mail"
 	"slices"
@@ -39,6 +40,9 @@ func NewIDSet(ids ...string) TextSet {
 	}
 	return NewTextSet(canonical...)
 }
+
+// MarshalJSON gives [] for the empty set, and never null.
+func (s TextSet) MarshalJSON() ([]byte, error) { return json.Marshal(append([]string{}, s...)) }
 
 func (s TextSet) Contains(item string) bool {
 	return slices.ContainsFunc(s, func(held string) bool { return SameText(held, item) })

@@ -29,12 +29,12 @@ func TestCheckAddress(t *testing.T) {
 		}
 	}
 	for text, cure := range map[string]string{
-		"a@example.com; b@example.com": `["a@example.com", "b@example.com"]`,
+		"a@example.com; b@example.com": `["a…@example.com", "b…@example.com"]`,
 		"a@example.com,b@example.com":  "several addresses",
 		"a@example.com\nb@example.com": "several addresses",
-		"SOC <soc@example.com>":        `Write "soc@example.com"`,
-		"mailto:soc@example.com":       `Write "soc@example.com"`,
-		"soc@example.com;":             `Write "soc@example.com"`,
+		"SOC <soc@example.com>":        `Write "s…@example.com"`,
+		"mailto:soc@example.com":       `Write "s…@example.com"`,
+		"soc@example.com;":             `Write "s…@example.com"`,
 		"soc@example":                  "not an e-mail address",
 		"soc@@example.com":             "not an e-mail address",
 		"soc":                          "not an e-mail address",
@@ -53,7 +53,7 @@ func TestBuiltInRolesResolveByNameInAnySpelling(t *testing.T) {
 	}
 	for _, role := range roles {
 		typed := " " + strings.ReplaceAll(strings.ToUpper(role.Name), " ", "\u00a0 ")
-		if target, ok := LocalTarget(typed, ""); !ok || target.RoleID != CanonicalID(role.TemplateID) || BuiltInRoleName(target.RoleID) != role.Name {
+		if target, ok := (Choice{Role: typed}).Local(); !ok || target.RoleID != CanonicalID(role.TemplateID) || BuiltInRoleName(target.RoleID) != role.Name {
 			t.Errorf("%q resolves to %v, %t; want %s", typed, target, ok, role.TemplateID)
 		}
 	}

@@ -24,8 +24,8 @@ func Loosenings(before, after Rules) []Loosening {
 		}
 		reason := k.Setting.loosening(before[k.Rule], after[k.Rule])
 		loosening := Loosening{Key: k, Old: before.Show(k), New: after.Show(k), Reason: ShortenAddresses(reason)}
-		if k == approverList && approvalByNobody(after) {
-			loosening.Reason, loosening.HangsOn = "any active Global or Privileged Role Administrator can approve", []Key{approvalSwitch}
+		if k == ApproverList && approvalByNobody(after) {
+			loosening.Reason, loosening.HangsOn = "any active Global or Privileged Role Administrator can approve", []Key{ApprovalSwitch}
 		}
 		if other, value, exists := offset(k, before); exists {
 			if now := after.Switch(other); now != nil && *now == value {
@@ -45,26 +45,25 @@ func carriesNoWeight(k Key, before Rules) bool {
 	switch k {
 	case ActivationExpiry:
 		return true // An activation always ends; the portal itself writes false here.
-	case contextClaim:
-		return !before.ContextOn()
-	case approverList, escalationList, escalationSwitch:
-		return !IsOn(before.Switch(approvalSwitch))
+	case ApproverList, EscalationList, EscalationSwitch:
+		return !IsOn(before.Switch(ApprovalSwitch))
 	case escalationDelay:
-		return !IsOn(before.Switch(approvalSwitch)) || !IsOn(before.Switch(escalationSwitch))
+		return !IsOn(before.Switch(ApprovalSwitch)) || !IsOn(before.Switch(EscalationSwitch))
 	}
-	return false
+	return !before.Counts(k)
 }
 
 // offset returns the switch that makes a change of k harmless by taking value.
 func offset(k Key, before Rules) (other Key, value, exists bool) {
+	if its, has := k.Switch(); has {
+		return its, false, true
+	}
 	switch {
 	case slices.Contains(guards, k):
 		other, exists = otherGuard(k, before)
 		return other, true, exists
-	case k == contextClaim:
-		return ActivationContextSwitch, false, true
 	case k == escalationDelay:
-		return escalationSwitch, false, true
+		return EscalationSwitch, false, true
 	case k.Setting == MaximumDuration && k.Rule != ActivationExpiration:
 		// Any limit is stricter than a permanent assignment.
 		other = Key{k.Rule, ExpirationRequired}
@@ -87,13 +86,6 @@ func ApproversRemoved(k Key, before, after Rules) string {
 	return strings.Join(slices.DeleteFunc(losses, func(loss string) bool { return loss == "" }), " and ")
 }
 
-// GoesWithItsSwitch reports whether PIM may clear a setting when after is
-// written over before: a context's claim, and an approval's stage.
-func GoesWithItsSwitch(k Key, before, after Rules) bool {
-	its := map[RuleID]Key{ActivationContext: ActivationContextSwitch, ActivationApproval: approvalSwitch}[k.Rule]
-	return IsOn(before.Switch(its)) && IsOff(after.Switch(its))
-}
-
 func reasonIf(weaker bool, reason string) string {
 	if weaker {
 		return reason
@@ -114,12 +106,21 @@ func sooner(before, after int64) string {
 }
 
 func approversAdded(before, after Approvers) string {
-	added := Approvers{Users: after.Users.known(), Groups: after.Groups.known()}.Without(before)
+	added := after.Known().Without(before)
 	return reasonIf(added.Count() > 0, fmt.Sprintf("%s can approve too", added))
 }
 
-// otherContext reports every change: what a context demands is kept in
-// Conditional Access, out of this provider's sight.
+// What an extension answers is out of the provider's sight, so every change counts.
+func extensionSwitched(_, after bool) string {
+	if after {
+		return "the extension can approve a request in the approvers' place"
+	}
+	return "the extension can no longer deny a request"
+}
+
+func otherExtension(_, _ string) string { return "another extension may approve what this one denies" }
+
+// otherContext reports every change. Review knows better where it can read Conditional Access.
 func otherContext(before, after string) string {
 	return reasonIf(!SameText(before, after), "another authentication context may demand less")
 }

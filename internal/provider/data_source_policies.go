@@ -5,8 +5,11 @@ import (
 
 	"terraform-provider-pim/internal/tfmap"
 
+	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 )
@@ -20,12 +23,22 @@ func (d *policiesDataSource) Metadata(_ context.Context, _ datasource.MetadataRe
 func (d *policiesDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, resp *datasource.SchemaResponse) {
 	each := dataAttributes(tfmap.WholePolicy)
 	each["role"] = tfmap.ComputedText("A value for `role` that chooses this policy: the role's name where it is known, or else `role_id`.")
-	each["group_id"] = tfmap.ComputedText("The group's object id. Null for a directory role.")
+	each["group_id"] = tfmap.ComputedText("The group's object id, or null.")
+	each["scope"] = tfmap.ComputedText("The scope of an Azure role, or null.")
 	resp.Schema = schema.Schema{
-		MarkdownDescription: "Reads the PIM policies of every directory role and of the groups that you name.",
+		MarkdownDescription: "Reads the PIM policies of every directory role, of groups, and of Azure roles at the scopes that you name.",
 		Attributes: map[string]schema.Attribute{
 			"directory_roles": schema.BoolAttribute{Optional: true, MarkdownDescription: directoryRolesDescription},
 			"group_ids":       schema.SetAttribute{Optional: true, ElementType: types.StringType, Validators: tfmap.ObjectIDs, MarkdownDescription: groupIDsDescription},
+			"discover_groups": schema.BoolAttribute{Optional: true, MarkdownDescription: discoverGroupsDescription},
+			"scopes": schema.SetAttribute{
+				Optional: true, ElementType: types.StringType, MarkdownDescription: scopesDescription,
+				Validators: []validator.Set{tfmap.NoNulls{}, setvalidator.ValueStringsAre(tfmap.Scope)},
+			},
+			"scope_roles": schema.SetAttribute{
+				Optional: true, ElementType: types.StringType, MarkdownDescription: scopeRolesDescription,
+				Validators: []validator.Set{tfmap.NoNulls{}, setvalidator.AlsoRequires(path.MatchRoot("scopes"))},
+			},
 			"policies": schema.MapNestedAttribute{
 				Computed: true, NestedObject: schema.NestedAttributeObject{Attributes: each},
 				MarkdownDescription: "The policies by their `id`, each as the `pim_role_policy` data source shows it.",

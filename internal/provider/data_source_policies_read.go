@@ -14,6 +14,9 @@ import (
 const (
 	directoryRolesDescription = "Whether to include every directory role. Defaults to `true`."
 	groupIDsDescription       = "Object ids of groups whose member and owner policies to include."
+	discoverGroupsDescription = "Whether to include every group that uses PIM, as `pim_groups` finds them. Defaults to `false`."
+	scopesDescription         = "Ids of Azure scopes whose policies to include."
+	scopeRolesDescription     = "The Azure roles to include at each of `scopes`, by name or id. With none, those whose policy has been edited."
 )
 
 // survey reads the policies that the arguments of pim_role_policies, or of the list resource, choose.
@@ -23,7 +26,8 @@ func (s *run) survey(ctx context.Context, config tfmap.Attrs, diags *diag.Diagno
 	}
 	defer s.review.Enter()()
 	policies, err := s.tenant.Survey(ctx, tenant.Selection{
-		DirectoryRoles: !policy.IsOff(config.Flag("directory_roles")), GroupIDs: tfmap.Texts(config["group_ids"]), Wait: s.applying.Load(),
+		DirectoryRoles: !policy.IsOff(config.Flag("directory_roles")), GroupIDs: tfmap.Texts(config["group_ids"]), DiscoverGroups: policy.IsOn(config.Flag("discover_groups")),
+		Scopes: tfmap.Texts(config["scopes"]), ScopeRoles: tfmap.Texts(config["scope_roles"]), Wait: s.applying.Load(),
 	})
 	reportListError(err, diags)
 	return readable(policies, diags)

@@ -10,13 +10,13 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/rulejson"
 	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
 )
 
-// policyDataSource is each of the five rule data sources, and pim_role_policy.
+// policyDataSource is each of the six rule data sources, and pim_role_policy.
 type policyDataSource struct {
 	tfmap.Shape
 	configuredDataSource
@@ -52,13 +52,14 @@ func dataAttributes(s tfmap.Shape) map[string]schema.Attribute {
 		for name, description := range tfmap.Described {
 			attributes[name] = tfmap.ComputedText(description)
 		}
+		attributes["privileged"] = schema.BoolAttribute{Computed: true, MarkdownDescription: tfmap.PrivilegedDescription}
 		return attributes
 	}
 	list := func(description string) schema.Attribute {
 		return schema.ListAttribute{Computed: true, ElementType: types.StringType, MarkdownDescription: description}
 	}
 	attributes["target"] = schema.SingleNestedAttribute{
-		Computed: true, MarkdownDescription: "What Graph says that the rule governs. It follows from the rule's id and cannot be set.",
+		Computed: true, MarkdownDescription: "What the service says that the rule governs. It follows from the rule's id and cannot be set.",
 		Attributes: map[string]schema.Attribute{
 			"caller":               tfmap.ComputedText("Who acts: `Admin` or `EndUser`."),
 			"level":                tfmap.ComputedText("What is granted: `Eligibility` or `Assignment`."),
@@ -84,7 +85,7 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 	about := policy.Subject{Rule: rule, Role: config.Text("role")}
 
 	var err error
-	if about.Target, err = d.run.tenant.Resolve(ctx, about.Role, config.Text("group_id")); err != nil {
+	if about.Target, err = d.run.tenant.AwaitRole(ctx, tfmap.ChoiceOf(config), d.run.applying.Load()); err != nil {
 		resp.Diagnostics.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), tenant.Explain(err))
 		return
 	}
@@ -110,7 +111,7 @@ func (d *policyDataSource) readRule(ctx context.Context, about policy.Subject, t
 	if err != nil {
 		return nil, err
 	}
-	target, err := graph.TargetOf(live.Live, about.Rule)
+	target, err := rulejson.TargetOf(live.Live, about.Rule)
 	listType := tftypes.List{ElementType: tftypes.String}
 	return tfmap.Merged(d.Fields.Render(live.Rules, about.Rule, nil), d.Report(about, live.ID), tfmap.Attrs{"target": tfmap.Attrs{
 		"caller": tfmap.OptionalText(target.Caller), "level": tfmap.OptionalText(target.Level), "operations": tfmap.TextsValue(listType, target.Operations),
@@ -123,6 +124,7 @@ func dataValues(p tenant.Named) tfmap.Attrs {
 	about := p.Subject()
 	return tfmap.Merged(tfmap.WholePolicy.Fields.Render(p.Rules, about.Rule, nil), tfmap.WholePolicy.Report(about, p.ID), tfmap.WholePolicy.Selection(about), tfmap.Attrs{
 		"role_name":        tfmap.TextValue(cmp.Or(p.RoleName, p.Target.RoleID)),
+		"privileged":       tftypes.NewValue(tftypes.Bool, p.Privileged),
 		"last_modified_at": tfmap.OptionalText(p.ModifiedAt), "last_modified_by": tfmap.OptionalText(p.ModifiedBy),
 	})
 }

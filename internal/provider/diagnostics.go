@@ -2,9 +2,11 @@ package provider
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
 )
@@ -13,15 +15,29 @@ import (
 func (r *policyResource) diagnose(ctx context.Context, about policy.Subject, findings []review.Finding) (diags diag.Diagnostics) {
 	if len(findings) > 0 {
 		about = r.run.named(ctx, about)
+		about.GroupName = r.run.review.GroupName(ctx, about.Target, findings)
 	}
 	for _, f := range findings {
-		if at := r.PathOf(about.Rule, f.Key); f.IsError() {
+		switch at := r.PathOf(about.Rule, f.Key); {
+		case f.IsError():
 			diags.AddAttributeError(at, f.Summary(about), f.Detail)
-		} else {
+		case f.Kind == review.NotChecked:
+			r.run.warnOfNotChecked(ctx, f, &diags)
+		default:
 			diags.AddAttributeWarning(at, f.Summary(about), f.Detail)
 		}
 	}
 	return diags
+}
+
+// warnOfNotChecked gives one warning for the run, and so names every permission that another check may lack.
+func (s *run) warnOfNotChecked(ctx context.Context, f review.Finding, diags *diag.Diagnostics) {
+	s.notChecked.Do(func() {
+		if isFirstToSay(ctx, s.notes, "not checked") {
+			diags.AddWarning("What the rules point at is not checked", fmt.Sprintf("%s\n\nThis is said once a run. Contexts take %s and %s, and approvers %s and %s.",
+				f.Detail, graph.PermissionReadContexts, graph.PermissionReadAccess, graph.PermissionReadUsers, graph.PermissionReadGroups))
+		}
+	})
 }
 
 // say adds findings, and remembers them for sayOnce.

@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/list"
 	"github.com/hashicorp/terraform-plugin-framework/list/schema"
+	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
@@ -30,9 +31,18 @@ func (l *policyList) Configure(_ context.Context, req resource.ConfigureRequest,
 
 func (l *policyList) ListResourceConfigSchema(_ context.Context, _ list.ListResourceSchemaRequest, resp *list.ListResourceSchemaResponse) {
 	resp.Schema = schema.Schema{
-		MarkdownDescription: "Lists the PIM policies of every directory role and of the groups that you name, for `terraform query`.",
+		MarkdownDescription: "Lists the PIM policies of every directory role, of groups, and of Azure roles at the scopes that you name, for `terraform query`.",
 		Attributes: map[string]schema.Attribute{
 			"directory_roles": schema.BoolAttribute{Optional: true, MarkdownDescription: directoryRolesDescription},
+			"discover_groups": schema.BoolAttribute{Optional: true, MarkdownDescription: discoverGroupsDescription},
+			"scopes": schema.ListAttribute{
+				Optional: true, ElementType: types.StringType, MarkdownDescription: scopesDescription,
+				Validators: []validator.List{tfmap.NoNulls{}, listvalidator.ValueStringsAre(tfmap.Scope)},
+			},
+			"scope_roles": schema.ListAttribute{
+				Optional: true, ElementType: types.StringType, MarkdownDescription: scopeRolesDescription,
+				Validators: []validator.List{tfmap.NoNulls{}, listvalidator.AlsoRequires(path.MatchRoot("scopes"))},
+			},
 			"group_ids": schema.ListAttribute{
 				Optional: true, ElementType: types.StringType, MarkdownDescription: groupIDsDescription,
 				Validators: []validator.List{tfmap.NoNulls{}, listvalidator.ValueStringsAre(tfmap.ObjectID)},
@@ -55,7 +65,7 @@ func (l *policyList) List(ctx context.Context, req list.ListRequest, stream *lis
 	stream.Results = func(push func(list.ListResult) bool) {
 		for i, p := range policies {
 			result, about := req.NewListResult(ctx), p.Subject()
-			if result.DisplayName = about.RoleName(); about.Target.IsGroup() || result.DisplayName == "" {
+			if result.DisplayName = about.RoleName(); !about.Target.IsDirectory() || result.DisplayName == "" {
 				result.DisplayName = about.RoleLabel()
 			}
 			setIdentity(tfmap.WholePolicy, result.Identity, about)

@@ -48,7 +48,7 @@ func readLiveTargets(getenv func(string) string) (liveTargets, error) {
 		return value
 	}
 	roleID := read("PIM_LIVE_ROLE", "a directory role that nobody uses", func(text string) (string, error) {
-		target, ok := policy.LocalTarget(text, "")
+		target, ok := (policy.Choice{Role: text}).Local()
 		if name := policy.BuiltInRoleName(target.RoleID); name == "Global Administrator" || name == "Privileged Role Administrator" {
 			return "", fmt.Errorf("changing %s could lock you out", name)
 		} else if !ok {

@@ -64,6 +64,8 @@ func (p *pimProvider) DataSources(context.Context) []func() datasource.DataSourc
 		func() datasource.DataSource { return &policyDataSource{Shape: tfmap.WholePolicy} },
 		func() datasource.DataSource { return &policiesDataSource{} },
 		func() datasource.DataSource { return &baselineDataSource{} },
+		func() datasource.DataSource { return &approversDataSource{} },
+		func() datasource.DataSource { return &groupsDataSource{} },
 	}
 	for _, s := range tfmap.RuleShapes {
 		sources = append(sources, func() datasource.DataSource { return &policyDataSource{Shape: s} })

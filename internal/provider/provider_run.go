@@ -31,9 +31,11 @@ type run struct {
 
 	// applying is set once Terraform has asked for a change. Terraform does not
 	// tell a provider whether it is planning or applying.
-	applying       atomic.Bool
-	hasUnknownRole sync.Once
-	said           sync.Map // of warnings, by summary and detail
+	applying atomic.Bool
+	// followsUnknowns is set in the apply of a plan that noted an unknown object.
+	followsUnknowns         bool
+	hasUnknowns, notChecked sync.Once
+	said                    sync.Map // of warnings, by summary and detail
 
 	written   waitingList[tfmap.Attrs]
 	refreshed waitingList[predecessor]
@@ -58,31 +60,39 @@ func (s *run) connected(diags *diag.Diagnostics) bool {
 	return s.tenant != nil
 }
 
-const unknownRoleTopic = "unknown role"
+const unknownsTopic = "unknown objects"
 
-// noteUnknownRole tells the apply that it may be creating a role. Without the note it refuses a role that is late.
-func (s *run) noteUnknownRole() {
-	s.hasUnknownRole.Do(func() { _ = board.Post(s.notes, unknownRoleTopic, true) })
+// noteUnknownObject tells the apply that it may be creating a role, a scope or an approver.
+func (s *run) noteUnknownObject() {
+	s.hasUnknowns.Do(func() { _ = board.Post(s.notes, unknownsTopic, true) }) // Without the note, what is late counts as missing.
 }
 
-// mayHaveCreatedARole holds during an apply. A role that a plan cannot find may be a slip, but
-// one that has got past the plan is on its way.
-func (s *run) mayHaveCreatedARole() bool {
-	return s.applying.Load() || s.command.Applies != "" || len(board.Read[bool](s.notes, unknownRoleTopic)) > 0
+// mayHaveCreatedObjects holds during an apply. What a plan cannot find may be a
+// slip, but what has got past the plan is on its way.
+func (s *run) mayHaveCreatedObjects() bool {
+	return s.applying.Load() || s.command.Applies != "" || s.followsUnknowns
 }
 
-// tenantID returns "" where the tenant cannot be told.
-func (s *run) tenantID(ctx context.Context, live policy.Snapshot) string {
-	if s.tenant == nil {
+// tenantID returns "" where the tenant cannot be told. policyID may be "".
+func (s *run) tenantID(ctx context.Context, target policy.Target, policyID string) string {
+	if s.tenant == nil || target.RoleID == "" || target.GroupID == policy.NotKnownYet || target.Scope == policy.NotKnownYet {
 		return ""
 	}
-	return s.tenant.ID(ctx, live.ID)
+	return s.tenant.ID(ctx, target, policyID)
+}
+
+// locate says which tenant and service a change is for.
+func (s *run) locate(ctx context.Context, c *review.Change, policyID string) {
+	if c.Tenant = s.tenantID(ctx, c.Target, policyID); s.tenant != nil {
+		c.Endpoint = s.tenant.Endpoint(c.Target)
+	}
+	c.MayReferToNew = s.mayHaveCreatedObjects()
 }
 
 // named looks up the name of a custom role that was given by its id, so that
 // a reviewer can tell which role is meant. The id serves where that fails.
 func (s *run) named(ctx context.Context, about policy.Subject) policy.Subject {
-	if s.tenant != nil && about.Target.RoleID != "" && about.RoleName() == "" {
+	if s.tenant != nil && about.Target.RoleID != "" && about.RoleName() == "" && about.Target.Scope != policy.NotKnownYet {
 		about.Role, _ = s.tenant.RoleName(ctx, about.Target)
 	}
 	return about

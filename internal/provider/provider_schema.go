@@ -63,19 +63,27 @@ func (p *pimProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *
 			Optional: true, Sensitive: true,
 			MarkdownDescription: "A ready Graph token, which is used as it is and not renewed. Variable: `PIM_ACCESS_TOKEN`.",
 		},
-		"api_version": text("`v1.0` (the default) or `beta`. Variable: `PIM_API_VERSION`.", tfmap.Parses(graph.ParseVersion)),
+		"api_version": text("`v1.0` (the default) or `beta`, which also reads Azure roles in their preview version. Variable: `PIM_API_VERSION`.", tfmap.Parses(graph.ParseVersion)),
 		"graph_endpoint": text("Graph's base URL without the version. HTTPS, or plain HTTP on loopback with `access_token`. " +
 			"Defaults to the cloud's. Variable: `PIM_GRAPH_ENDPOINT`."),
+		"arm_endpoint": text("Azure Resource Manager's base URL. HTTPS, or plain HTTP on loopback with `arm_access_token`. " +
+			"Defaults to the cloud's, except while `graph_endpoint` is on loopback. Variable: `PIM_ARM_ENDPOINT`."),
+		"arm_access_token": schema.StringAttribute{
+			Optional: true, Sensitive: true,
+			MarkdownDescription: "A ready token for Azure Resource Manager, which is used as it is and not renewed. Variable: `PIM_ARM_ACCESS_TOKEN`.",
+		},
+		"references": text("What a plan does when it turns to an authentication context or an approver that would not work, or cannot check one: "+
+			"`warn` (the default), `error` or `ignore`.", tfmap.OneOf(review.Warn, review.Error, review.Ignore)),
 		"authority_host": text("The login service's URL. When it is set, no instance discovery is made. " +
 			"Defaults to the cloud's. Variable: `PIM_AUTHORITY_HOST`."),
 		"retry_timeout":       text("How long one request may be retried through throttling and server faults. Defaults to `10m`.", tfmap.Parses(parseTimeout)),
-		"consistency_timeout": text("How long an apply waits for a new group, or for a write to show. Defaults to `5m`.", tfmap.Parses(parseTimeout)),
+		"consistency_timeout": text("How long an apply waits for a new group, role or scope, or for a write to show. Defaults to `5m`.", tfmap.Parses(parseTimeout)),
 		"weakening": text("What a plan does when it would loosen a live setting: `warn` (the default), `error` or `ignore`.",
 			tfmap.OneOf(review.Warn, review.Error, review.Ignore)),
 		"baselines": schema.SetAttribute{
 			Optional: true, ElementType: types.StringType,
-			MarkdownDescription: "Baselines to enforce, of " + policy.CodeList(baseline.Names()) + ". A managed setting that breaks a control fails the plan.",
-			Validators:          []validator.Set{tfmap.NoNulls{}, setvalidator.ValueStringsAre(tfmap.OneOf(baseline.Names()...))},
+			MarkdownDescription: "Baselines to enforce, of " + policy.CodeList(baseline.GateNames()) + ". A managed setting that breaks a control fails the plan.",
+			Validators:          []validator.Set{tfmap.NoNulls{}, setvalidator.ValueStringsAre(tfmap.OneOf(baseline.GateNames()...))},
 		},
 	}
 	for _, a := range signInArguments {
@@ -88,7 +96,7 @@ func (p *pimProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *
 		}
 	}
 	resp.Schema = schema.Schema{
-		MarkdownDescription: "Manages the Microsoft Entra PIM rules that say how a privileged role or group is assigned and activated.",
+		MarkdownDescription: "Manages the Microsoft Entra PIM rules that say how a privileged role, group or Azure role is assigned and activated.",
 		Attributes:          attributes,
 	}
 }

@@ -17,7 +17,7 @@ const (
 	onDestroyRestore = "restore"
 )
 
-// policyResource is each of the five rule resources, and pim_role_policy.
+// policyResource is each of the six rule resources, and pim_role_policy.
 type policyResource struct {
 	tfmap.Shape
 	run *run
@@ -53,7 +53,7 @@ func (r *policyResource) Schema(_ context.Context, _ resource.SchemaRequest, res
 	attributes["on_destroy"] = schema.StringAttribute{
 		Optional: true, Computed: true, Default: stringdefault.StaticString(onDestroyKeep),
 		Validators: []validator.String{tfmap.OneOf(onDestroyKeep, onDestroyRestore)},
-		MarkdownDescription: "`keep` (the default) leaves Graph untouched when the resource is destroyed. " +
+		MarkdownDescription: "`keep` (the default) leaves the policy untouched when the resource is destroyed. " +
 			"`restore` returns each setting that the resource changed to what it was before Terraform managed it.",
 	}
 	attributes["weakening_reason"] = schema.StringAttribute{

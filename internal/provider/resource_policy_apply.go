@@ -60,7 +60,7 @@ func (r *policyResource) apply(ctx context.Context, c review.Change, past *histo
 	if !ok && written.Before.Rules == nil {
 		return policy.Live{}, false
 	}
-	c.Tenant = r.run.tenantID(ctx, written.Before)
+	r.run.locate(ctx, &c, written.Before.ID)
 	record := history.Write{
 		Stated: written.own, Sent: written.Replaced, Found: written.Before.Found,
 		Inherited: r.run.review.Inherit(c), Disturbed: written.Disturbed, Author: written.After.ModifiedBy,

@@ -1,6 +1,7 @@
 package provider
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
@@ -17,6 +18,9 @@ func (r *policyResource) changeOf(about policy.Subject, v tfmap.Versions) review
 	managed := r.Fields.Managed(v, about.Rule, blocks.Ignores)
 	c := review.Change{Subject: about, Intent: managed.Intent, Action: review.Stating}
 	c.MayBeIgnored, c.Unordered, c.MayHavePeers = managed.MayBeIgnored, blocks.Unordered(), r.run.outline.MayShare(about.Target)
+	if slices.Contains(c.Unknown, policy.ApproverList) || slices.Contains(c.Unknown, policy.EscalationList) {
+		r.run.noteUnknownObject()
+	}
 	if blocks.Found() {
 		c.LikelyIgnored = c.MayBeIgnored
 	}

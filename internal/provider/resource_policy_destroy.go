@@ -33,7 +33,7 @@ func (p *planning) planDestroy(ctx context.Context, prior tfmap.Attrs) {
 func (p *planning) reviewDeparture(ctx context.Context, old predecessor) {
 	if !old.Restores {
 		p.diags.AddWarning("Destroying leaves "+old.subject().Label()+" as it is",
-			`Terraform will forget the resource, and Graph is not touched. To have its changes undone instead, apply on_destroy = "restore" first.`)
+			"Terraform will forget the resource, and "+old.Target.Service()+` is not touched. To have its changes undone instead, apply on_destroy = "restore" first.`)
 	}
 	if c, live, ok := p.depart(ctx, old, p.diags); ok {
 		p.say(ctx, c.Subject, p.run.review.Plan(ctx, c, live), p.diags)
@@ -80,13 +80,13 @@ func (r *policyResource) depart(ctx context.Context, old predecessor, diags *dia
 		return c, live, false // The provider has warned that the apply does the checking.
 	}
 	if !old.Restores {
-		r.offer(review.HandingOver, old, cmp.Or(old.past.Tenant, r.run.tenantID(ctx, live)))
+		r.offer(review.HandingOver, old, cmp.Or(old.past.Tenant, r.run.tenantID(ctx, old.Target, "")))
 		return c, live, false
 	}
 
 	r.run.tenant.Reach(about.Target)
 	live, err := r.run.tenant.Existing(ctx, about.Target)
-	tenantID := r.run.tenantID(ctx, live)
+	tenantID := r.run.tenantID(ctx, old.Target, live.ID)
 	if !r.enterTenant(&old, tenantID, diags) || !canRestore(old, err, diags) {
 		return c, policy.Snapshot{}, false
 	}
@@ -101,7 +101,8 @@ func (r *policyResource) depart(ctx context.Context, old predecessor, diags *dia
 
 func (r *policyResource) offer(how review.Action, old predecessor, tenantID string) {
 	c := review.Change{Subject: old.subject(), Action: how, Resource: old.ID}
-	if c.Want, c.Tenant = old.past.Original, tenantID; len(c.Want) > 0 {
+	if c.Want = old.past.Original; len(c.Want) > 0 {
+		c.Tenant, c.Endpoint = tenantID, r.run.tenant.Endpoint(c.Target)
 		r.run.review.Offer(c)
 	}
 }
@@ -110,6 +111,9 @@ func (r *policyResource) offer(how review.Action, old predecessor, tenantID stri
 func (r *policyResource) restoration(old predecessor, tenantID string) review.Change {
 	c := review.Change{Subject: old.subject(), Action: review.Restoring, Resource: old.ID, Reason: old.NewReason}
 	c.Want, c.Tenant = old.past.Original.Except(old.Kept), tenantID
+	if r.run.tenant != nil {
+		c.Endpoint = r.run.tenant.Endpoint(c.Target)
+	}
 	c.Unordered, c.MayHavePeers = true, !r.run.command.Destroy && r.run.outline.MayManage(old.Target)
 	return c
 }

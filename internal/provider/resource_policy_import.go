@@ -19,7 +19,8 @@ import (
 // IdentitySchema leaves out the policy id, because an identity must never change.
 func (r *policyResource) IdentitySchema(_ context.Context, _ resource.IdentitySchemaRequest, resp *resource.IdentitySchemaResponse) {
 	attributes := map[string]identityschema.Attribute{
-		"role_id":  identityschema.StringAttribute{RequiredForImport: true, Description: "The role's template id, or `member` or `owner`."},
+		"role_id":  identityschema.StringAttribute{RequiredForImport: true, Description: tfmap.RoleIDDescription},
+		"scope":    identityschema.StringAttribute{OptionalForImport: true, Description: tfmap.ScopeSelector.Description},
 		"group_id": identityschema.StringAttribute{OptionalForImport: true, Description: tfmap.GroupSelector.Description},
 	}
 	if r.IsRule() {
@@ -33,7 +34,9 @@ func (r *policyResource) IdentitySchema(_ context.Context, _ resource.IdentitySc
 }
 
 func setIdentity(s tfmap.Shape, identity *tfsdk.ResourceIdentity, about policy.Subject) {
-	values := tfmap.Attrs{"role_id": tfmap.TextValue(about.Target.RoleID), "group_id": tfmap.OptionalText(about.Target.GroupID)}
+	values := tfmap.Attrs{
+		"role_id": tfmap.TextValue(about.Target.RoleID), "group_id": tfmap.OptionalText(about.Target.GroupID), "scope": tfmap.OptionalText(about.Target.Scope),
+	}
 	if s.IsRule() {
 		values["rule_id"] = tfmap.TextValue(about.Rule.String())
 	}
@@ -68,7 +71,7 @@ func (r *policyResource) ImportState(ctx context.Context, req resource.ImportSta
 }
 
 func importIDOf(identity tfmap.Attrs) string {
-	id := policy.Target{GroupID: identity.Text("group_id"), RoleID: identity.Text("role_id")}.String()
+	id := policy.Target{GroupID: identity.Text("group_id"), RoleID: identity.Text("role_id"), Scope: identity.Text("scope")}.String()
 	return strings.TrimSuffix(id+"/"+identity.Text("rule_id"), "/")
 }
 

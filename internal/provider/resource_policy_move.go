@@ -12,9 +12,12 @@ import (
 	"terraform-provider-pim/internal/tfmap"
 )
 
-const azureadPolicyType = "azuread_group_role_management_policy"
+const (
+	azureadPolicyType = "azuread_group_role_management_policy"
+	azurermPolicyType = "azurerm_role_management_policy"
+)
 
-// wholePolicyResource is pim_role_policy, which can also take over from azuread.
+// wholePolicyResource is pim_role_policy, which can also take over from azuread and azurerm.
 type wholePolicyResource struct{ policyResource }
 
 var _ resource.ResourceWithMoveState = (*wholePolicyResource)(nil)
@@ -27,6 +30,12 @@ func (r *wholePolicyResource) MoveState(context.Context) []resource.StateMover {
 			"role_id":  schema.StringAttribute{Required: true},
 		}},
 		StateMover: r.moveFromAzuread,
+	}, {
+		SourceSchema: &schema.Schema{Attributes: map[string]schema.Attribute{
+			"scope":              schema.StringAttribute{Required: true},
+			"role_definition_id": schema.StringAttribute{Required: true},
+		}},
+		StateMover: r.moveFromAzurerm,
 	}}
 }
 
@@ -36,10 +45,7 @@ func (r *wholePolicyResource) moveFromAzuread(ctx context.Context, req resource.
 	if req.SourceTypeName != azureadPolicyType {
 		return
 	}
-	var source tfmap.Attrs
-	if req.SourceState != nil {
-		source = tfmap.AttrsOf(req.SourceState.Raw)
-	}
+	source := sourceOf(req)
 	groupID, err := policy.ParseID(source.Text("group_id"))
 	if err != nil || !policy.IsGroupRole(source.Text("role_id")) {
 		resp.Diagnostics.AddError("Cannot move "+azureadPolicyType, fmt.Sprintf(
@@ -49,7 +55,34 @@ func (r *wholePolicyResource) moveFromAzuread(ctx context.Context, req resource.
 		return
 	}
 	role := policy.Fold(source.Text("role_id"))
-	about := policy.Subject{Target: policy.Target{GroupID: groupID, RoleID: role}, Role: role}
+	r.takeOver(ctx, policy.Subject{Target: policy.Target{GroupID: groupID, RoleID: role}, Role: role}, resp)
+}
+
+func (r *wholePolicyResource) moveFromAzurerm(ctx context.Context, req resource.MoveStateRequest, resp *resource.MoveStateResponse) {
+	if req.SourceTypeName != azurermPolicyType {
+		return
+	}
+	source := sourceOf(req)
+	scope, err := policy.ParseScope(source.Text("scope"))
+	guid, isRole := policy.AzureRoleGUID(source.Text("role_definition_id"))
+	if err != nil || !isRole {
+		resp.Diagnostics.AddError("Cannot move "+azurermPolicyType, fmt.Sprintf(
+			"Its state has scope %q and role_definition_id %q, where the ids of a scope and of a role are needed. "+
+				"Use a removed block with destroy = false instead, and import \"azure<scope>|<role>\".",
+			source.Text("scope"), source.Text("role_definition_id")))
+		return
+	}
+	r.takeOver(ctx, policy.Subject{Target: policy.Target{Scope: scope, RoleID: guid}}, resp)
+}
+
+func sourceOf(req resource.MoveStateRequest) tfmap.Attrs {
+	if req.SourceState == nil {
+		return nil
+	}
+	return tfmap.AttrsOf(req.SourceState.Raw)
+}
+
+func (r *wholePolicyResource) takeOver(ctx context.Context, about policy.Subject, resp *resource.MoveStateResponse) {
 	resp.TargetState.Raw = adopted(r.Shape, about, policy.Live{}, resp.TargetState.Raw.Type())
 	saveHistory(ctx, resp.TargetPrivate, history.New(), &resp.Diagnostics)
 	setIdentity(r.Shape, resp.TargetIdentity, about)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"fmt"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -84,13 +85,13 @@ func (p *planning) reviewUpdate(ctx context.Context, idle bool) {
 	if p.diags.HasError() {
 		return
 	}
-	c.Tenant = p.run.tenantID(ctx, live)
+	p.run.locate(ctx, &c, live.ID)
 	if read && !p.past.IsOfAnother(c.Tenant) {
 		p.warnOfDrift(ctx, p.about, p.past.DriftOfStated(c.Known(), live.Live), live.Live, p.diags)
 		p.offer(review.Holding, predecessor{ID: p.id, Target: c.Target, past: p.past}, c.Tenant)
 	}
 	found := p.run.review.Plan(ctx, c, live)
-	p.say(ctx, p.about, append(found, p.ifReplaced(c, live, found)...), p.diags)
+	p.say(ctx, p.about, append(found, p.ifReplaced(ctx, c, live, found)...), p.diags)
 }
 
 // readForUpdate falls back on the state, which a resource with no change is not worth a request to improve on.
@@ -117,21 +118,17 @@ func (p *planning) readPolicy(ctx context.Context, c review.Change) policy.Snaps
 	}
 	p.run.tenant.Reach(c.Target)
 	live, err := p.run.tenant.Policy(ctx, c.Target)
-	if _, missing := errors.AsType[*tenant.MissingError](err); missing {
-		if c.Target.IsGroup() {
-			// This may be the plan that Terraform makes during the apply, seconds
-			// after it created the group, so it cannot be an error.
-			p.diags.AddAttributeWarning(path.Root("group_id"), "PIM does not list "+c.Label()+" yet",
-				"The group is new, or group_id is wrong. The apply waits for the group, up to consistency_timeout, "+
-					"and compares the change with the live policy before it writes.")
+	if missing, ok := errors.AsType[*tenant.MissingError](err); ok {
+		if missing.MayBeCreated() {
+			p.warnOfAbsence(c.Subject)
 			return policy.Snapshot{}
 		}
-		if p.run.tenant.ComesLate(c.Target) && p.run.mayHaveCreatedARole() {
+		if p.run.tenant.ComesLate(c.Target) && p.run.mayHaveCreatedObjects() {
 			return policy.Snapshot{} // The write waits for it, and judges the change.
 		}
 		live, err = p.run.tenant.Existing(ctx, c.Target)
 	}
-	for _, id := range c.Want.IDs() {
+	for _, id := range append(c.Want.WithoutVacuous(live.Rules).IDs(), c.Rule) {
 		if err == nil {
 			err = requireRule(live.Rules, policy.Subject{Rule: id})
 		}
@@ -140,4 +137,16 @@ func (p *planning) readPolicy(ctx context.Context, c review.Change) policy.Snaps
 		p.diags.AddAttributeError(path.Root("role"), "Cannot read "+c.Label(), tenant.Explain(err))
 	}
 	return live
+}
+
+// warnOfAbsence gives no error, because this may be the plan that Terraform makes
+// during the apply, seconds after it created the group or the scope.
+func (p *planning) warnOfAbsence(about policy.Subject) {
+	noun, argument := "group", "group_id"
+	if about.Target.IsAzure() {
+		noun, argument = "scope", "scope"
+	}
+	p.run.noteUnknownObject()
+	p.diags.AddAttributeWarning(path.Root(argument), "PIM does not list "+about.Label()+" yet", fmt.Sprintf("The %s is new, or %s is wrong. "+
+		"The apply waits for it, up to consistency_timeout, and compares the change with the live policy before it writes.", noun, argument))
 }

@@ -40,7 +40,7 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 	}
 
 	// How one tenant differs from another is no drift.
-	if tenantID := r.run.tenantID(ctx, live); !past.IsOfAnother(tenantID) {
+	if tenantID := r.run.tenantID(ctx, about.Target, live.ID); !past.IsOfAnother(tenantID) {
 		past.MoveTo(tenantID)
 		past.NoteRefresh(r.Fields.Held(prior, about.Rule), live.Rules)
 		// A plan knows better what the resource manages, where one is sure to follow.
@@ -56,7 +56,7 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 func (r *policyResource) readGone(ctx context.Context, prior tfmap.Attrs, past history.History, gone *tenant.MissingError, resp *resource.ReadResponse) {
 	about, detail := r.Subject(prior), tenant.Explain(gone)
 	if restores(prior) && past.HoldsValues() {
-		if gone.Existence != tenant.Deleted || past.IsOfAnother(r.run.tenantID(ctx, policy.Snapshot{})) {
+		if gone.Existence != tenant.Deleted || past.IsOfAnother(r.run.tenantID(ctx, about.Target, "")) {
 			resp.Diagnostics.AddWarning("Cannot refresh "+about.Label(), detail+
 				"\n\nIt stays in the state as it was, because that holds the values to restore. If it is gone for good, remove it with terraform state rm.")
 			return

@@ -82,7 +82,7 @@ func (p *planning) reviewCreate(ctx context.Context) {
 	}
 	p.run.reasons.spendIfReplaced(&c)
 	if live := p.readPolicy(ctx, c); !p.diags.HasError() {
-		c.Tenant = p.run.tenantID(ctx, live)
+		p.run.locate(ctx, &c, live.ID)
 		if old.ID = p.id; mayBeTainted && !old.past.IsOfAnother(c.Tenant) {
 			p.offer(review.HandingOver, old, c.Tenant)
 		}
@@ -104,7 +104,7 @@ func (p *planning) reviewReplacement(ctx context.Context, old predecessor) {
 	if p.diags.HasError() {
 		return
 	}
-	c.Tenant = p.run.tenantID(ctx, live)
+	p.run.locate(ctx, &c, live.ID)
 	p.run.review.Announce(c)
 
 	old.succeededBy(c)
@@ -122,20 +122,20 @@ func (old *predecessor) succeededBy(c review.Change) {
 }
 
 // ifReplaced is for -replace and replace_triggered_by, which only the second call shows.
-func (p *planning) ifReplaced(planned review.Change, live policy.Snapshot, found []review.Finding) []review.Finding {
+func (p *planning) ifReplaced(ctx context.Context, planned review.Change, live policy.Snapshot, found []review.Finding) []review.Finding {
 	mayBeNamed := p.blocksOf(p.about, p.values.Written).MayBeReplaced()
 	if !mayBeNamed && (p.run.command.Known() || !p.Fields.Differ(p.values.Written, p.values.Effective)) {
 		return nil
 	}
 	c, old := p.creation(), p.predecessorOf(p.values.Prior, p.past)
-	c.Tenant, old.ID = planned.Tenant, p.id
+	c.Tenant, c.Endpoint, old.ID = planned.Tenant, planned.Endpoint, p.id
 	giveReason(&c, c.Reason, old.Reason)
 	halves := []review.Change{c}
 	if mayBeNamed && old.Restores && !old.past.IsOfAnother(c.Tenant) {
 		old.succeededBy(c)
 		halves = append(halves, p.restoration(old, c.Tenant))
 	}
-	return p.run.review.IfReplaced(halves, live, found)
+	return p.run.review.IfReplaced(ctx, halves, live, found)
 }
 
 // reasons carries a weakening_reason between the halves of a replacement during

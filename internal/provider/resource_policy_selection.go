@@ -1,7 +1,9 @@
 package provider
 
 import (
+	"cmp"
 	"context"
+	"errors"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -16,33 +18,52 @@ import (
 // waits for the apply; about then holds as much as is known.
 func (r *policyResource) resolve(ctx context.Context, config, prior tfmap.Attrs, diags *diag.Diagnostics) (about policy.Subject, resolved bool) {
 	rule, ruleKnown := r.Rule(config)
-	about = policy.Subject{Rule: rule, Role: config.Text("role")}
-	if config.Unknown("role", "group_id") {
-		if policy.IsGroupRole(about.Role) {
-			about.Target = policy.Target{GroupID: policy.NotKnownYet, RoleID: policy.Fold(about.Role)}
-		} else if config.Unknown("role") && config["group_id"].IsNull() {
-			r.run.noteUnknownRole()
-		}
+	choice := tfmap.ChoiceOf(config)
+	about = policy.Subject{Rule: rule, Role: choice.Role}
+	if config.Unknown("role", "group_id", "scope") {
+		about.Target = partlyKnown(config)
+		r.run.noteUnknownObject()
 		return about, false
 	}
 
 	var err error
-	about.Target, resolved = policy.LocalTarget(about.Role, config.Text("group_id"))
-	sameAsBefore := prior != nil && policy.SameText(about.Role, prior.Text("role"))
+	about.Target, resolved = choice.Local()
+	sameAsBefore := prior != nil && policy.SameText(about.Role, prior.Text("role")) && about.Target.Scope == r.Subject(prior).Target.Scope
 	_, isFormerName := policy.RoleFormerlyNamed(about.Role)
 	switch {
 	case resolved:
 	// Without the list, a custom role would be taken for the built-in one that once had its name.
-	case sameAsBefore && (r.run.tenant == nil || (isFormerName && !r.run.tenant.CanListRoles(ctx))):
+	case sameAsBefore && (r.run.tenant == nil || (isFormerName && about.Target.IsDirectory() && !r.run.tenant.CanListRoles(ctx))):
 		about.Target, resolved = r.Subject(prior).Target, true
 	case r.run.tenant != nil:
-		about.Target, err = r.run.tenant.AwaitRole(ctx, about.Role, r.run.mayHaveCreatedARole())
+		about.Target, err = r.run.tenant.AwaitRole(ctx, choice, r.run.mayHaveCreatedObjects())
 		resolved = err == nil
 	}
-	if err != nil {
+	if missing, ok := errors.AsType[*tenant.MissingError](err); ok && missing.MayBeCreated() && !r.run.mayHaveCreatedObjects() {
+		r.run.noteUnknownObject() // The name is looked up once its scope is there.
+	} else if err != nil {
 		diags.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), tenant.Explain(err))
 	}
 	return about, resolved && ruleKnown
+}
+
+// partlyKnown is as much of a target as its known arguments are sure to give.
+func partlyKnown(config tfmap.Attrs) policy.Target {
+	choice := tfmap.ChoiceOf(config)
+	mayBeGroup, mayBeAzure := !config["group_id"].IsNull(), !config["scope"].IsNull()
+	switch {
+	case mayBeGroup && !mayBeAzure && policy.IsGroupRole(choice.Role):
+		return policy.Target{GroupID: policy.NotKnownYet, RoleID: policy.Fold(choice.Role)}
+	case mayBeAzure && !mayBeGroup:
+		// An unknown scope may turn out null, and the same name then be a directory role's.
+		choice.Scope = cmp.Or(choice.Scope, policy.NotKnownYet)
+		target, _ := choice.Local()
+		if other, isEither := (policy.Choice{Role: choice.Role}).Local(); isEither && other.RoleID != target.RoleID {
+			target.RoleID = ""
+		}
+		return target
+	}
+	return policy.Target{}
 }
 
 // replacements lists the selectors that choose, or may choose, something else.
@@ -51,6 +72,8 @@ func (r *policyResource) replacements(config, prior tfmap.Attrs, about policy.Su
 	differs := map[string]bool{
 		"role":           about.Target.RoleID != before.Target.RoleID,
 		"group_id":       about.Target.GroupID != before.Target.GroupID,
+		"scope":          about.Target.Scope != before.Target.Scope,
+		"stage":          resolved && about.Rule.Stage != before.Rule.Stage,
 		"applies_to":     resolved && about.Rule.AppliesTo != before.Rule.AppliesTo,
 		"recipient_type": resolved && about.Rule.Recipient != before.Rule.Recipient,
 	}
@@ -91,7 +114,7 @@ func (r *policyResource) planSelection(config, prior tfmap.Attrs, about policy.S
 	if policy.SameText(planned.Text("on_destroy"), prior.Text("on_destroy")) {
 		planned["on_destroy"] = prior["on_destroy"]
 	}
-	if !changing || !about.Target.IsGroup() { // A write may onboard a group.
+	if !changing || about.Target.KeepsItsPolicyID() {
 		planned["policy_id"] = prior["policy_id"]
 	}
 	return tfmap.Merged(planned, r.SelectorsOf(prior))

@@ -54,7 +54,9 @@ func (r *policyResource) write(ctx context.Context, c review.Change, diags *diag
 	}
 
 	r.sayOnce(ctx, c.Subject, w.verdict.Findings, diags)
-	r.say(ctx, c.Subject, review.SideEffects(w.Disturbed, w.After.Rules, w.LostApprovers), diags)
+	// Unlinking an extension is what clears its id.
+	unasked := w.Disturbed.Filter(func(k policy.Key) bool { return k.Setting != policy.ExtensionID || w.After.Rules.Counts(k) })
+	r.say(ctx, c.Subject, review.SideEffects(unasked, w.After.Rules, w.LostApprovers), diags)
 	if _, undone := errors.AsType[*tenant.SwapError](err); undone || (err != nil && !errors.Is(err, errRefused)) {
 		diags.AddError(w.failure(), policy.ShortenAddresses(tenant.Explain(err))+w.rulesSent())
 	}
@@ -64,8 +66,8 @@ func (r *policyResource) write(ctx context.Context, c review.Change, diags *diag
 func (w *writing) try(ctx context.Context) error {
 	w.own = nil
 	decide := func(live policy.Snapshot) (policy.Rules, error) {
-		w.change.Tenant = w.run.tenantID(ctx, live)
-		return w.decide(live)
+		w.run.locate(ctx, &w.change, live.ID)
+		return w.decide(ctx, live)
 	}
 	outcome, err := w.run.tenant.Apply(ctx, tenant.Write{Target: w.change.Target, WholePolicy: !w.change.IsRule(), Decide: decide})
 	outcome.Replaced = outcome.Replaced.Merge(w.Replaced)
@@ -73,8 +75,8 @@ func (w *writing) try(ctx context.Context) error {
 	return err
 }
 
-func (w *writing) decide(live policy.Snapshot) (policy.Rules, error) {
-	w.verdict, w.live = w.run.review.Write(w.change, live), live
+func (w *writing) decide(ctx context.Context, live policy.Snapshot) (policy.Rules, error) {
+	w.verdict, w.live = w.run.review.Write(ctx, w.change, live), live
 	begun := w.own != nil
 	if !begun {
 		w.own = w.verdict.Own
@@ -97,7 +99,7 @@ func (w *writing) failure() string {
 	return "Cannot update " + w.change.Label()
 }
 
-// rulesSent names the rules of a write that has several, since Graph's refusals rarely do.
+// rulesSent names the rules of a write that has several, since PIM's refusals rarely do.
 func (w *writing) rulesSent() string {
 	var labels []string
 	for _, id := range w.verdict.Want().Unmet(w.Before.Rules).IDs() {

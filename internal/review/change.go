@@ -41,8 +41,8 @@ type Change struct {
 
 // Circumstances is what else bears on the review of a change.
 type Circumstances struct {
-	// Tenant is "" where it cannot be told.
-	Tenant string
+	// Tenant is "" where it cannot be told. Endpoint is the service's.
+	Tenant, Endpoint string
 	// Unresolved is set while the policy or the rule is not known.
 	Unresolved bool
 	// MayBeIgnored holds the settings of Want that may be in ignore_changes.
@@ -50,6 +50,8 @@ type Circumstances struct {
 	// ReasonSpent is set where the configuration has a weakening_reason that the state has too,
 	// and ReasonUnknown where that is not known yet.
 	ReasonSpent, ReasonUnknown bool
+	// MayReferToNew is set during an apply that may have created approvers.
+	MayReferToNew bool
 	// MayHavePeers is false where the source shows no other resource for the policy.
 	MayHavePeers bool
 	// Unordered is set where Terraform is sure not to wait for another PIM resource before this one.

@@ -16,9 +16,9 @@ func Drift(earlier policy.Rules, live policy.Live, byOthers bool) []Finding {
 	if byOthers {
 		what = " was changed outside Terraform"
 	}
-	author := "Graph does not say who last changed the policy."
+	author := "PIM does not say who last changed the policy."
 	if live.ModifiedAt != "" || live.ModifiedBy != "" {
-		author = fmt.Sprintf("The policy was last changed by %q at %s. Graph keeps only its latest change; the audit log has the others.",
+		author = fmt.Sprintf("The policy was last changed by %q at %s. PIM keeps only its latest change; the audit log has the others.",
 			cmp.Or(live.ModifiedBy, "someone unnamed"), cmp.Or(live.ModifiedAt, "an unknown time"))
 	}
 	var findings []Finding

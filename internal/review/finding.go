@@ -31,6 +31,8 @@ const (
 	LeftAlone        Kind = "Left alone in"
 	HandedOver       Kind = "Not restored in"
 	WrittenAhead     Kind = "Written ahead in"
+	BadReference     Kind = "Reference in"
+	NotChecked       Kind = "References not checked for"
 	SideEffect       Kind = "Side effect in"
 )
 
@@ -40,6 +42,8 @@ type Finding struct {
 	Kind          Kind
 	Severity      Severity
 	Title, Detail string
+	// Old, New and Why are set on a weakening.
+	Old, New, Why string
 	// curedBy lists the settings by which another resource could make it go away.
 	curedBy []policy.Key
 }

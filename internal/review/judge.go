@@ -1,33 +1,41 @@
 package review
 
 import (
+	"context"
 	"slices"
 
+	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/policy"
 )
 
 // trial is one change on one policy, beside the changes of other resources.
 type trial struct {
 	Change
+	ctx     context.Context
 	options Options
 	others  changes
 	// before is the policy as the run found it, and after what all the changes
 	// make of it. Neither depends on which resource goes first.
 	before, after policy.Rules
+	together      policy.Intent
 	// changing holds the change's settings that differ from before, or from now.
 	changing policy.Rules
 }
 
 // judge gives the findings in which c has a part. live has no rules where the
 // policy cannot be read yet: then only what the changes show by themselves is judged.
-func (r *Reviewer) judge(c Change, live policy.Snapshot, others changes) []Finding {
+func (r *Reviewer) judge(ctx context.Context, c Change, live policy.Snapshot, others changes) []Finding {
 	c = c.asSent(live, others)
-	t := trial{Change: c, options: r.options, others: others, before: live.Found}
+	t := trial{Change: c, ctx: ctx, options: r.options, others: others, before: live.Found}
 	t.changing = c.Want.Unmet(live.Found).Merge(c.Want.Unmet(live.Rules))
-	if len(t.changing) == 0 {
+	if len(t.changing) == 0 && len(r.options.Baselines) == 0 {
 		return nil
 	}
-	t.after = others.intent().With(c.Intent).Over(live.Rules).WithLiveItems(live.Rules)
+	t.together = others.intent().With(c.Intent)
+	t.after = t.together.Over(live.Rules).WithLiveItems(live.Rules)
+	if len(t.changing) == 0 || c.Action == Idle {
+		return t.brokenBaselines()
+	}
 
 	found := t.problems(policy.Refusals(c.Target, t.before, t.after), Refusal)
 	if c.Action != Restoring { // What is restored came from the service.
@@ -38,8 +46,12 @@ func (r *Reviewer) judge(c Change, live policy.Snapshot, others changes) []Findi
 		if c.Action != Restoring {
 			hazards = append(hazards, t.problems(policy.NoEffects(t.before, t.after), Warning)...)
 		}
-		found = slices.Concat(found, hazards, t.weakenings(), t.removedApprovers(), t.baselinesBrokenByRestoring())
+		found = slices.Concat(found, hazards, t.weakenings(), t.removedApprovers())
+		if !slices.ContainsFunc(found, func(f Finding) bool { return f.Kind == Refused && f.isLastingError() }) {
+			found = slices.Concat(found, t.contextFindings(), t.approverFindings())
+		}
 	}
+	found = append(found, t.brokenBaselines()...)
 	if c.Action == Restoring {
 		for i := range found {
 			found[i].Detail += restoreNote
@@ -51,6 +63,7 @@ func (r *Reviewer) judge(c Change, live policy.Snapshot, others changes) []Findi
 // asSent leaves out of a change what it must not write.
 func (c Change) asSent(live policy.Snapshot, others changes) Change {
 	doubtful := c.doubtful(live)
+	c.Want = c.Want.WithoutVacuous(live.Rules)
 	return c.over(live.Rules).narrowed(func(k policy.Key) bool {
 		return !doubtful.States(k) && (c.Action != Restoring || !others.takeOver(k))
 	})
@@ -88,52 +101,44 @@ func (t trial) weakenings() (found []Finding) {
 	if t.options.Weakening == Ignore {
 		return nil
 	}
-	unknown := t.others.intent().With(t.Intent).Unknown
-	for _, l := range policy.Loosenings(t.before, t.after) {
-		waitsForApply := slices.ContainsFunc(l.HangsOn, func(k policy.Key) bool { return slices.Contains(unknown, k) })
+	for _, l := range t.withGuardsCompared(policy.Loosenings(t.before, t.after)) {
+		waitsForApply := slices.ContainsFunc(l.HangsOn, t.isUnknown)
 		if t.changing.States(l.Key) && !waitsForApply {
 			f := looseningFinding(l, t.Change, t.options.Weakening)
+			f.Old, f.New, f.Why = l.Old, l.New, l.Reason
 			f.curedBy = t.open(append(l.HangsOn, l.Key))
-			found = append(found, f)
+			found = append(found, t.withNames(f))
 		}
 	}
 	return found
 }
+
+func (t trial) isUnknown(k policy.Key) bool { return slices.Contains(t.together.Unknown, k) }
 
 func (t trial) removedApprovers() (found []Finding) {
 	for k := range t.changing.Keys() {
 		if removed := policy.ApproversRemoved(k, t.before, t.after); removed != "" {
-			found = append(found, removedApproversFinding(k, removed, t.Change))
+			found = append(found, t.withNames(removedApproversFinding(k, removed, t.Change)))
 		}
 	}
 	return found
 }
 
-func (t trial) baselinesBrokenByRestoring() (found []Finding) {
-	if t.Action != Restoring {
+// brokenBaselines judges every setting that a resource states, changed or not, and what a restore newly breaks.
+func (t trial) brokenBaselines() (found []Finding) {
+	if t.Unresolved {
 		return nil
 	}
+	counted := policy.Intent{Want: t.after}.Counted()
 	for _, b := range t.options.Baselines {
-		for _, broken := range b.Gate(t.Target.RoleID, t.changing) {
-			brokenBefore := b.Gate(t.Target.RoleID, t.before.Filter(func(k policy.Key) bool { return k == broken.Key }))
-			if len(brokenBefore) == 0 {
+		brokenBefore := b.Gate(t.Target.RoleID, t.Want, t.before)
+		for _, broken := range b.Gate(t.Target.RoleID, t.Want, counted) {
+			isOld := slices.ContainsFunc(brokenBefore, func(f baseline.Finding) bool { return f.Control.ID == broken.Control.ID && f.Key == broken.Key })
+			if t.Action != Restoring || !isOld {
 				f := baselineFinding(b, broken)
-				f.curedBy = []policy.Key{broken.Key}
+				f.curedBy = t.open(broken.Keys())
 				found = append(found, f)
 			}
-		}
-	}
-	return found
-}
-
-// baselinesBrokenByStating judges every setting that a resource states, changed or not.
-func (r *Reviewer) baselinesBrokenByStating(c Change, live policy.Rules) (found []Finding) {
-	if c.Unresolved || !c.states() {
-		return nil
-	}
-	for _, b := range r.options.Baselines {
-		for _, broken := range b.Gate(c.Target.RoleID, c.over(live).Counted()) {
-			found = append(found, baselineFinding(b, broken))
 		}
 	}
 	return found

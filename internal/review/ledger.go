@@ -34,7 +34,7 @@ func newLedger(o Options) *ledger {
 }
 
 func (l *ledger) topic(c Change) string {
-	return fmt.Sprint("changes ", l.options.Endpoint, c.Tenant, c.Target)
+	return fmt.Sprint("changes ", c.Endpoint, c.Tenant, c.Target)
 }
 
 func (l *ledger) add(c Change) {

@@ -15,12 +15,12 @@ func (r *Reviewer) Plan(ctx context.Context, c Change, live policy.Snapshot) []F
 	if c.meets(others, live.Rules) {
 		r.ledger.publish(c)
 	}
-	found := slices.Concat(clashes(c, others, live.Rules), r.baselinesBrokenByStating(c, live.Rules))
+	found := clashes(c, others, live.Rules)
 	switch {
-	case !c.writes():
-		return found
 	case HasError(found):
-		return append(found, r.judge(c, live, others)...)
+		return append(found, r.judge(ctx, c, live, others)...)
+	case c.Action == Idle:
+		return append(found, r.judgeTogether(ctx, c, live)...)
 	}
 	return slices.Concat(found, r.judgeTogether(ctx, c, live), doubtFindings(c, live), r.notJudged(c))
 }
@@ -34,7 +34,7 @@ func (r *Reviewer) othersOf(c Change) changes {
 
 func (r *Reviewer) judgeTogether(ctx context.Context, c Change, live policy.Snapshot) []Finding {
 	judge := func(others changes) []Finding {
-		found := r.judge(c, live, others)
+		found := r.judge(ctx, c, live, others)
 		if c.Action != Restoring {
 			return found
 		}
@@ -44,7 +44,7 @@ func (r *Reviewer) judgeTogether(ctx context.Context, c Change, live policy.Snap
 	if c.Unresolved || live.Rules == nil {
 		return judge(nil)
 	}
-	if !slices.ContainsFunc(r.judge(c, live, nil), Finding.isCurable) {
+	if !slices.ContainsFunc(r.judge(ctx, c, live, nil), Finding.isCurable) {
 		return judge(r.othersOf(c))
 	}
 	defer r.publishIfShared(c)
@@ -128,11 +128,11 @@ func (r *Reviewer) notJudged(c Change) []Finding {
 
 // IfReplaced gives, as warnings, what the halves of a replacement would do
 // beyond what the findings of planned say. It neither waits nor tells the others.
-func (r *Reviewer) IfReplaced(halves []Change, live policy.Snapshot, planned []Finding) (found []Finding) {
+func (r *Reviewer) IfReplaced(ctx context.Context, halves []Change, live policy.Snapshot, planned []Finding) (found []Finding) {
 	for _, c := range halves {
 		others := append(r.othersOf(c), changes(halves).where(func(half Change) bool { return half.Action != c.Action })...)
-		for _, f := range append(r.judge(c, live, others), r.notJudged(c)...) {
-			if !slices.ContainsFunc(planned, func(said Finding) bool { return said.Title == f.Title }) {
+		for _, f := range append(r.judge(ctx, c, live, others), r.notJudged(c)...) {
+			if f.Kind != NotChecked && !slices.ContainsFunc(planned, func(said Finding) bool { return said.Title == f.Title }) {
 				f.Severity, f.Title = Warning, f.Title+", if the resource is replaced"
 				found = append(found, f)
 			}

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	global, _ = policy.LocalTarget("Global Administrator", "")
+	global, _ = policy.Choice{Role: "Global Administrator"}.Local()
 	group     = policy.Target{GroupID: "a-group", RoleID: policy.Member}
 )
 
@@ -97,7 +97,7 @@ func TestAPlanSaysTheSameInEitherOrder(t *testing.T) {
 		"a trade that may be":     {untouched(), stating(mfa(false)), unknownContext, []string{"warning Not judged yet for"}},
 		"approval and approvers":  {untouched(), stating(approval(true)), stating(approvers("a")), nil},
 		"the same on a group":     {untouched(), change(review.Stating, group, approval(true)), change(review.Stating, group, approvers("a")), nil},
-		"two owners":              {untouched(), stating(approvers("a")), stating(approvers("b")), []string{"error Two resources manage"}},
+		"two owners":              {untouched(), stating(mfa(true)), stating(mfa(false)), []string{"error Two resources manage", "error Weakening"}},
 		"a restore taken over":    {untouched(), change(review.Restoring, global, mfa(false)), stating(mfa(true)), nil},
 		"two restores":            {untouched(), change(review.Restoring, global, approvers("a")), change(review.Restoring, global, approvers("b")), []string{"error Two resources manage"}},
 		"a restore over the idle": {untouched(), change(review.Restoring, global, approvers("a")), change(review.Idle, global, approvers()), []string{"error Two resources manage"}},
@@ -105,7 +105,7 @@ func TestAPlanSaysTheSameInEitherOrder(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			gate := review.Options{Weakening: review.Error, Parallelism: 10}
 			for _, order := range [][]review.Change{{c.a, c.b}, {c.b, c.a}} {
-				if got := plan(t, gate, c.live, order...); !slices.Equal(got, c.want) {
+				if got := slices.Sorted(slices.Values(plan(t, gate, c.live, order...))); !slices.Equal(got, c.want) {
 					t.Errorf("got %q, want %q", got, c.want)
 				}
 			}
@@ -127,8 +127,8 @@ func TestAWriteBringsAlongWhatMakesItSafe(t *testing.T) {
 	off, on := stating(mfa(false)), stating(context(true, "c1"))
 	plan(t, review.Options{Notes: board.Open(dir)}, untouched(), off, on)
 
-	verdict := review.New(review.Options{Weakening: review.Error, Notes: board.Open(dir)}).Write(stating(mfa(false)), untouched())
-	if want := off.Want.Merge(on.Want); len(verdict.Findings) > 0 || len(want.Unmet(verdict.Want())) > 0 {
+	verdict := review.New(review.Options{Weakening: review.Error, Notes: board.Open(dir)}).Write(t.Context(), stating(mfa(false)), untouched())
+	if want := off.Want.Merge(on.Want); review.HasError(verdict.Findings) || len(want.Unmet(verdict.Want())) > 0 {
 		t.Errorf("would send\n%s\nand says %q", review.ListValues(verdict.Want()), summaries(verdict.Findings))
 	}
 }
@@ -136,7 +136,7 @@ func TestAWriteBringsAlongWhatMakesItSafe(t *testing.T) {
 func TestHalfATradeIsNotWrittenWhereTheOtherHalfIsRefused(t *testing.T) {
 	r := review.New(review.Options{})
 	r.Announce(stating(context(true, "no claim")))
-	if verdict := r.Write(stating(mfa(false)), untouched()); !review.HasError(verdict.Findings) || len(verdict.Lent) > 0 {
+	if verdict := r.Write(t.Context(), stating(mfa(false)), untouched()); !review.HasError(verdict.Findings) || len(verdict.Lent) > 0 {
 		t.Errorf("would send\n%s\nand says %q", review.ListValues(verdict.Want()), summaries(verdict.Findings))
 	}
 }
@@ -144,11 +144,11 @@ func TestHalfATradeIsNotWrittenWhereTheOtherHalfIsRefused(t *testing.T) {
 func TestAWriteIsJudgedByThePolicyAsTheRunFoundIt(t *testing.T) {
 	live := untouched(approval(true))
 	gate := review.New(review.Options{Weakening: review.Error})
-	if got := summaries(gate.Write(stating(approvers("a")), live).Findings); !slices.Equal(got, []string{"error Weakening"}) {
+	if got := summaries(gate.Write(t.Context(), stating(approvers("a")), live).Findings); !slices.Equal(got, []string{"error Weakening"}) {
 		t.Errorf("a new approver for an approval that was required gives %q", got)
 	}
 	live.Found = untouched().Found
-	if got := summaries(gate.Write(stating(approvers("a")), live).Findings); got != nil {
+	if got := summaries(gate.Write(t.Context(), stating(approvers("a")), live).Findings); got != nil {
 		t.Errorf("the same after this run has required it gives %q", got)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/board"
+	"terraform-provider-pim/internal/reference"
 )
 
 // What a kind of finding does to a run.
@@ -25,8 +26,11 @@ const (
 
 // Options configures a Reviewer. Zero values are the defaults.
 type Options struct {
-	Weakening string
-	Baselines []baseline.Baseline
+	Weakening  string
+	Baselines  []baseline.Baseline
+	References string
+	// Directory is nil where what rules point at cannot be asked for yet.
+	Directory reference.Directory
 
 	// Parallelism is how many resources Terraform visits at once, or 0 where that is not known.
 	Parallelism int
@@ -37,10 +41,9 @@ type Options struct {
 	Patience, WaitLimit time.Duration
 
 	// Notes carries changes from the plan to the apply. With HasAliases it also
-	// carries them between provider configurations that have the same Endpoint.
+	// carries them between provider configurations .
 	Notes      *board.Board
 	HasAliases bool
-	Endpoint   string
 	Logger     *slog.Logger
 }
 
@@ -52,7 +55,10 @@ type Reviewer struct {
 }
 
 func New(o Options) *Reviewer {
-	o.Weakening = cmp.Or(o.Weakening, Warn)
+	o.Weakening, o.References = cmp.Or(o.Weakening, Warn), cmp.Or(o.References, Warn)
+	if o.References == Ignore {
+		o.Directory = nil
+	}
 	o.Patience, o.WaitLimit = cmp.Or(o.Patience, defaultPatience), cmp.Or(o.WaitLimit, defaultWaitLimit)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
 	return &Reviewer{options: o, ledger: newLedger(o), room: newWaitingRoom(o)}

@@ -22,14 +22,14 @@ func (v Verdict) MayImprove() bool { return slices.ContainsFunc(v.Findings, Find
 
 // Write judges a change against the very read that it is merged over. It counts
 // on no other resource: what it needs of one, it sends itself.
-func (r *Reviewer) Write(c Change, live policy.Snapshot) Verdict {
+func (r *Reviewer) Write(ctx context.Context, c Change, live policy.Snapshot) Verdict {
 	others := r.othersOf(c)
 	doubts := doubtFindings(c, live)
 	c = c.asSent(live, others)
 	c.MayBeIgnored = nil
 
-	lenders, theirs := r.lenders(c, live, others)
-	found := slices.Concat(r.judge(c, live, lenders), theirs, doubts)
+	lenders, theirs := r.lenders(ctx, c, live, others)
+	found := slices.Concat(r.judge(ctx, c, live, lenders), theirs, doubts)
 	for i, f := range found {
 		// A resource that has spoken, and lent nothing, will not cure it.
 		found[i].curedBy = slices.DeleteFunc(f.curedBy, func(k policy.Key) bool { return others.takeOver(k) })
@@ -51,18 +51,18 @@ func (cs changes) reached(settings policy.Rules) bool {
 
 // lenders returns the parts of other changes that c is better sent with, and
 // what there is to say of those.
-func (r *Reviewer) lenders(c Change, live policy.Snapshot, others changes) (lenders changes, found []Finding) {
-	for _, k := range r.needs(c, live) {
+func (r *Reviewer) lenders(ctx context.Context, c Change, live policy.Snapshot, others changes) (lenders changes, found []Finding) {
+	for _, k := range r.needs(ctx, c, live) {
 		part, offered := others.offer(k, c, live)
 		if !offered || lenders.haveASay(k) {
 			continue
 		}
 		with := append(slices.Clone(lenders), part)
 		unlocks := k == policy.ApproverMailList && !part.Want.Locked()
-		if !unlocks && len(r.judge(c, live, with)) >= len(r.judge(c, live, lenders)) {
+		if !unlocks && !cures(r.judge(ctx, c, live, lenders), r.judge(ctx, c, live, with)) {
 			continue
 		}
-		if theirs := r.judge(part, live, append(slices.Clone(lenders), c)); HasError(theirs) {
+		if theirs := r.judge(ctx, part, live, append(slices.Clone(lenders), c)); HasError(theirs) {
 			found = append(found, partnerRefusedFinding(k, theirs))
 		} else {
 			lenders, found = with, append(found, theirs...)
@@ -71,9 +71,16 @@ func (r *Reviewer) lenders(c Change, live policy.Snapshot, others changes) (lend
 	return lenders, found
 }
 
+// cures reports whether a finding of without has gone from with, or become another.
+func cures(without, with []Finding) bool {
+	return slices.ContainsFunc(without, func(f Finding) bool {
+		return !slices.ContainsFunc(with, func(still Finding) bool { return still.Detail == f.Detail })
+	})
+}
+
 // needs lists the settings that would make c safer, or possible.
-func (r *Reviewer) needs(c Change, live policy.Snapshot) (keys []policy.Key) {
-	for _, f := range r.judge(c, live, nil) {
+func (r *Reviewer) needs(ctx context.Context, c Change, live policy.Snapshot) (keys []policy.Key) {
+	for _, f := range r.judge(ctx, c, live, nil) {
 		keys = append(keys, f.curedBy...)
 	}
 	if live.Rules.Locked() && len(c.Want.Unmet(live.Rules)) > 0 {
@@ -95,7 +102,7 @@ func (cs changes) offer(k policy.Key, borrower Change, live policy.Snapshot) (Ch
 
 // AwaitPartners waits, between two tries at a write, for the resources that could improve its verdict.
 func (r *Reviewer) AwaitPartners(ctx context.Context, c Change, live policy.Snapshot) {
-	r.awaitCures(ctx, c, func() []Finding { return r.Write(c, live).Findings })
+	r.awaitCures(ctx, c, func() []Finding { return r.Write(ctx, c, live).Findings })
 }
 
 // AwaitUnlocking waits for a resource that empties what locks the policy, and reports whether one came.
@@ -103,7 +110,7 @@ func (r *Reviewer) AwaitUnlocking(ctx context.Context, c Change, live policy.Sna
 	if !live.Rules.Locked() || c.Covers(policy.ApproverMailList) {
 		return false
 	}
-	offered := func() bool { return r.Write(c, live).Lent.States(policy.ApproverMailList) }
+	offered := func() bool { return r.Write(ctx, c, live).Lent.States(policy.ApproverMailList) }
 	r.room.await(ctx, r.room.waitFor(true, c.MayHavePeers), offered)
 	return offered()
 }

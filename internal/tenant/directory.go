@@ -17,7 +17,10 @@ func (t *Tenant) DirectoryRoles(ctx context.Context) ([]policy.Target, error) {
 	for target := range policyIDs {
 		targets = append(targets, policy.Target{RoleID: t.templateID(ctx, target.RoleID)})
 	}
-	return targets, err
+	if err != nil {
+		return nil, &ListError{"the policies of the directory roles", err}
+	}
+	return targets, nil
 }
 
 func (directory) batchOf(policy.Target) policy.Target        { return policy.Target{} }

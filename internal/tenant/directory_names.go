@@ -3,57 +3,39 @@ package tenant
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"math"
 	"net/http"
 	"time"
 
+	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/transport"
 )
 
-const (
-	anyAge time.Duration = math.MaxInt64
-	// missAge is the oldest list that may say that a role does not exist: the
-	// role may have been created earlier in the same apply.
-	missAge = 2 * time.Second
-)
-
-// definitionListing is the outcome of listing the role definitions.
-type definitionListing struct {
-	names  map[string]string   // by template id
-	byName map[string][]string // template ids by folded name
-	// objectIDs holds, by template id, the ids that differ from it.
-	objectIDs map[string]string
-	err       error
-	readAt    time.Time
+func (t *Tenant) listDefinitions(ctx context.Context, maxAge time.Duration) definitionListing {
+	return t.listRoles(ctx, "", maxAge, func(listing *definitionListing) error {
+		definitions, err := t.client.RoleDefinitions(ctx)
+		for _, d := range definitions {
+			id := policy.Fold(cmp.Or(d.TemplateID, d.ID))
+			listing.add(id, d.DisplayName)
+			listing.privileged[id] = d.Privileged
+			if objectID := policy.Fold(d.ID); objectID != id {
+				listing.objectIDs[id] = objectID
+			}
+		}
+		return err
+	})
 }
 
-func (t *Tenant) listDefinitions(ctx context.Context, maxAge time.Duration) definitionListing {
-	unlock, err := t.listingRoles.lock(ctx, struct{}{})
-	if err != nil {
-		return definitionListing{err: err}
+// Privileged returns Microsoft's label of a directory role, or nil. The table has it for built-in roles, and only beta for others.
+func (t *Tenant) Privileged(ctx context.Context, target policy.Target) *bool {
+	switch {
+	case !target.IsDirectory():
+		return nil
+	case target.BuiltInName() == "" && t.client.Version() == graph.Beta:
+		return t.listDefinitions(ctx, anyAge).privileged[target.RoleID]
 	}
-	defer unlock()
-	if at := t.definitions.readAt; !at.IsZero() && t.clock.Now().Sub(at) <= maxAge {
-		return t.definitions
-	}
-	definitions, err := t.client.RoleDefinitions(ctx)
-	listing := definitionListing{
-		names: map[string]string{}, byName: map[string][]string{}, objectIDs: map[string]string{}, err: err, readAt: t.clock.Now(),
-	}
-	for _, d := range definitions {
-		id, name := policy.Fold(cmp.Or(d.TemplateID, d.ID)), policy.Fold(d.DisplayName)
-		listing.names[id], listing.byName[name] = d.DisplayName, append(listing.byName[name], id)
-		if objectID := policy.Fold(d.ID); objectID != id {
-			listing.objectIDs[id] = objectID
-		}
-	}
-	if ctx.Err() == nil {
-		t.definitions = listing
-	}
-	return listing
+	return policy.IsPrivileged(target.RoleID)
 }
 
 // listDefinitionsWith lists again if a role is missing, since it may be new.
@@ -65,53 +47,6 @@ func (t *Tenant) listDefinitionsWith(ctx context.Context, templateID string) def
 	return t.listDefinitions(ctx, missAge)
 }
 
-// Resolve finds the policy that a role and an optional group name. Only a
-// name that is not built in costs a request.
-func (t *Tenant) Resolve(ctx context.Context, role, groupID string) (policy.Target, error) {
-	if target, ok := policy.LocalTarget(role, groupID); ok {
-		return target, nil
-	}
-	listing := t.listDefinitions(ctx, anyAge)
-	renamed, isFormerName := policy.RoleFormerlyNamed(role)
-	if listing.err == nil && listing.byName[policy.Fold(role)] == nil {
-		listing = t.listDefinitions(ctx, missAge)
-	}
-	if listing.err != nil && transport.Status(listing.err) != http.StatusForbidden {
-		return policy.Target{}, listing.err
-	}
-	switch ids := listing.byName[policy.Fold(role)]; len(ids) {
-	case 0:
-		if isFormerName {
-			return policy.Target{RoleID: renamed.TemplateID}, nil
-		}
-		var names []string
-		for _, builtIn := range policy.BuiltInRoles() {
-			names = append(names, builtIn.Name)
-		}
-		for _, name := range listing.names {
-			names = append(names, name)
-		}
-		return policy.Target{}, &UnknownRoleError{Name: role, Nearest: policy.NearestNames(role, names), Cause: listing.err}
-	case 1:
-		return policy.Target{RoleID: ids[0]}, nil
-	default:
-		return policy.Target{}, fmt.Errorf("several roles are named %q. Write the template id of the one that you mean: %s", role, policy.NewTextSet(ids...))
-	}
-}
-
-// AwaitRole is Resolve for a directory role that, with wait, is given time to be listed.
-func (t *Tenant) AwaitRole(ctx context.Context, role string, wait bool) (policy.Target, error) {
-	for p := t.newPatience(); ; {
-		target, err := t.Resolve(ctx, role, "")
-		if unknown, ok := errors.AsType[*UnknownRoleError](err); !ok || unknown.Cause != nil || !wait || p.exhausted() {
-			return target, err
-		}
-		if err := p.wait(ctx, t.consistencyTimeout, policy.Target{RoleID: role}, "the role is not listed yet"); err != nil {
-			return target, err
-		}
-	}
-}
-
 // CanListRoles reports whether the caller may tell a custom role by its name.
 func (t *Tenant) CanListRoles(ctx context.Context) bool {
 	return t.listDefinitions(ctx, anyAge).err == nil
@@ -120,7 +55,7 @@ func (t *Tenant) CanListRoles(ctx context.Context) bool {
 // ResolveImport finds the policy that an import id names.
 func (t *Tenant) ResolveImport(ctx context.Context, id policy.ImportID) (policy.Target, error) {
 	if id.PolicyID == "" {
-		return t.Resolve(ctx, id.Role, id.GroupID)
+		return t.Resolve(ctx, id.Choice)
 	}
 	policyIDs, err := t.policyIDs(ctx, id.GroupID)
 	for target, policyID := range policyIDs {
@@ -153,16 +88,8 @@ func (t *Tenant) policyIDs(ctx context.Context, groupID string) (map[policy.Targ
 	return policyIDs, nil
 }
 
-// RoleName returns a role's display name, or "" where the role is not built
-// in and the caller may not list role definitions.
-func (t *Tenant) RoleName(ctx context.Context, target policy.Target) (string, error) {
-	if target.IsGroup() {
-		return target.RoleID, nil
-	}
-	if name := policy.BuiltInRoleName(target.RoleID); name != "" {
-		return name, nil
-	}
-	listing := t.listDefinitions(ctx, anyAge)
+func (d directory) roleName(ctx context.Context, target policy.Target) (string, error) {
+	listing := d.t.listDefinitions(ctx, anyAge)
 	if transport.Status(listing.err) == http.StatusForbidden {
 		return "", nil
 	}

@@ -2,10 +2,12 @@ package tenant
 
 import (
 	"fmt"
+	"net/http"
 	"strings"
 	"time"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/transport"
 )
 
 // Existence is what the directory, as opposed to PIM, says of a group or role.
@@ -19,29 +21,32 @@ const (
 	Hidden
 )
 
-// MissingError says that Graph lists no policy for a target.
+// MissingError says that PIM lists no policy for a target.
 type MissingError struct {
 	Target    policy.Target
 	Existence Existence
-	// Partial is set where Graph listed a group's other policy, or this one
-	// without its rules.
+	// Partial is set where PIM listed a group's other policy, or this one
+	// without its rules, or answered for the scope.
 	Partial bool
 	Waited  time.Duration
-	Cause   error // Graph's answer, where it was an error
+	Cause   error // the service's answer, where it was an error
 }
 
-func (e *MissingError) Error() string { return "Graph lists no policy for " + e.Target.String() }
+func (e *MissingError) Error() string {
+	return e.Target.Service() + " lists no policy for " + e.Target.String()
+}
 func (e *MissingError) Unwrap() error { return e.Cause }
 
-// Gone reports whether the group or role should be taken as deleted.
+// Gone reports whether the group, role or scope should be taken as deleted.
+// Azure hides a scope from a caller without a role on it, so there it must say so.
 func (e *MissingError) Gone() bool {
-	return e.Existence == Deleted || (e.Existence == Hidden && !e.Partial)
+	return e.Existence == Deleted || (e.Existence == Hidden && !e.Partial && !e.Target.IsAzure())
 }
 
 // UnknownRoleError says that a name matches no role.
 type UnknownRoleError struct {
-	Name    string
-	Nearest []string
+	Name, Scope string
+	Nearest     []string
 	// Cause is set where the tenant's own roles could not be listed.
 	Cause error
 }
@@ -53,8 +58,9 @@ type MissingRuleError struct{ Rule policy.RuleID }
 
 func (e *MissingRuleError) Error() string { return "the policy has no rule " + e.Rule.String() }
 
-// NotAppliedError says that Graph accepted a write and does not show it.
+// NotAppliedError says that the service accepted a write and does not show it.
 type NotAppliedError struct {
+	Service     string
 	Unmet, Live policy.Rules
 	Sends       int
 	Waited      time.Duration
@@ -63,7 +69,7 @@ type NotAppliedError struct {
 func (e *NotAppliedError) Error() string {
 	var lines []string
 	for k := range e.Unmet.Keys() {
-		lines = append(lines, fmt.Sprintf("%s: wanted %s, Graph holds %s", k, e.Unmet.Show(k), e.Live.Show(k)))
+		lines = append(lines, fmt.Sprintf("%s: wanted %s, %s holds %s", k, e.Unmet.Show(k), e.Service, e.Live.Show(k)))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -95,3 +101,9 @@ type ListError struct {
 
 func (e *ListError) Error() string { return e.Err.Error() }
 func (e *ListError) Unwrap() error { return e.Err }
+
+// MayBeCreated reports whether even a plan must allow that an apply is about to
+// make the policy, whose group or scope it can know by then. A refusal is no such case.
+func (e *MissingError) MayBeCreated() bool {
+	return e.Target.IsGroup() || (e.Target.IsAzure() && transport.Status(e.Cause) == http.StatusNotFound)
+}

@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"net/http"
 
+	"terraform-provider-pim/internal/arm"
+	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/transport"
 )
 
-// Explain gives an error's cause and cure, and then Graph's own words.
+// Explain gives an error's cause and cure, and then the service's own words.
 func Explain(err error) string {
 	text := cause(err)
 	var swap *SwapError
@@ -33,14 +35,17 @@ func cause(err error) string {
 		return explainUnknownRole(unknown)
 	}
 	if lacking, ok := errors.AsType[*MissingRuleError](err); ok {
-		return fmt.Sprintf("Graph's policy has no rule %s, and a rule cannot be added. Leave it out of the configuration.", lacking.Rule)
+		return explainMissingRule(lacking.Rule)
 	}
 	if dropped, ok := errors.AsType[*NotAppliedError](err); ok {
-		cure := "Run again, or raise consistency_timeout. If it keeps happening, Graph does not store this setting: leave it out."
+		cure := "Run again, or raise consistency_timeout. If it keeps happening, " + dropped.Service + " does not store this setting: leave it out."
 		if dropped.Unmet.States(policy.ActivationExpiry) {
 			cure += " An activation ends whatever required says, so that one can safely go."
 		}
-		return fmt.Sprintf("Graph accepted the change and did not apply it. It was sent %d times in %s.\n\n%s\n\n%s", dropped.Sends, dropped.Waited, dropped, cure)
+		return fmt.Sprintf("%s accepted the change and did not apply it. It was sent %d times in %s.\n\n%s\n\n%s", dropped.Service, dropped.Sends, dropped.Waited, dropped, cure)
+	}
+	if setting, ok := errors.AsType[*auth.SettingError](err); ok {
+		return "Cannot sign in: check " + setting.Argument + ". " + setting.Problem
 	}
 	if signIn, ok := errors.AsType[*transport.SignInError](err); ok {
 		return policy.Sentence(signIn)
@@ -52,13 +57,14 @@ func cause(err error) string {
 		return explainRefusal(answer)
 	}
 	if refused, ok := errors.AsType[*transport.RefusedError](err); ok {
-		return policy.Sentence(refused) + " Check graph_endpoint, and any proxy between this machine and Graph."
+		return policy.Sentence(refused) + fmt.Sprintf(" Check %s, and any proxy between this machine and %s.", endpointArgument(refused.Service), refused.Service)
 	}
 	if unreachable, ok := errors.AsType[*transport.UnreachableError](err); ok {
-		return "Graph cannot be reached. Check environment, graph_endpoint, and this machine's proxy and certificates.\n\n" + unreachable.Error()
+		return fmt.Sprintf("%s cannot be reached. Check environment, %s, and this machine's proxy and certificates.\n\n%s",
+			unreachable.Service, endpointArgument(unreachable.Service), unreachable)
 	}
 	if errors.Is(err, context.Canceled) {
-		return "The run was interrupted. A write may have reached Graph; the next apply finishes the job."
+		return "The run was interrupted. A write may have reached the tenant; the next apply finishes the job."
 	}
 	if _, ok := errors.AsType[*AliasError](err); ok {
 		return "Provider aliases take turns to write through files in Terraform's data folder, which cannot be written. " +
@@ -67,15 +73,25 @@ func cause(err error) string {
 	return policy.Sentence(err)
 }
 
+func explainMissingRule(id policy.RuleID) string {
+	text := fmt.Sprintf("The policy has no rule %s, and a rule cannot be added. Leave it out of the configuration.", id)
+	if id.Kind == policy.KindExtension {
+		text += " Custom extensions need an ID Governance licence, and some policies get their rules only once they have been edited."
+	}
+	return text
+}
+
 func explainRefusal(answer *transport.Error) string {
 	switch {
-	case transport.HasCode(answer, policy.CodeNoLicence):
+	case transport.HasCode(answer, policy.CodeNoLicence), transport.HasCode(answer, policy.CodeNotOnboarded):
 		return "The tenant has no licence for PIM. It needs Microsoft Entra ID P2 or Microsoft Entra ID Governance."
 	case transport.HasCode(answer, policy.CodeUnsupportedGroup):
 		return "This group cannot use PIM. Dynamic groups and groups synced from on-premises cannot; use a cloud group with assigned members."
 	case transport.HasCode(answer, policy.CodeMFAConflict):
-		return "Graph does not allow MFA and an authentication context together. Set require_mfa = false or enabled = false, " +
+		return "PIM does not allow MFA and an authentication context together. Set require_mfa = false or enabled = false, " +
 			"in one pim_role_policy or in a resource that this one has in its depends_on."
+	case answer.Service == arm.Service:
+		return explainAzureRefusal(answer)
 	case transport.HasCode(answer, policy.CodeLocked):
 		return "Graph refuses to change this policy while its activation approver notification has recipients. Set recipients = [] " +
 			"on that notification, in one pim_role_policy or in a resource that this one has in its depends_on."
@@ -96,7 +112,7 @@ func explainGaveUp(gaveUp *transport.GaveUpError) string {
 	text := fmt.Sprintf("The request kept failing within retry_timeout (%s). Run again later, or raise retry_timeout.", gaveUp.Timeout)
 	switch transport.Status(gaveUp) {
 	case http.StatusTooManyRequests:
-		return fmt.Sprintf("Graph is throttling for longer than retry_timeout (%s) allows. Run again later, or raise retry_timeout.", gaveUp.Timeout)
+		return fmt.Sprintf("%s is throttling for longer than retry_timeout (%s) allows. Run again later, or raise retry_timeout.", gaveUp.Service, gaveUp.Timeout)
 	case 0:
 		return text + "\n\n" + gaveUp.Last.Error()
 	}
@@ -107,6 +123,9 @@ const newRoleAdvice = " For a role that this apply creates, leave its template_i
 	"role = azuread_custom_directory_role.<name>.template_id, which is not known until then. Or create the role first, with -target."
 
 func explainMissing(missing *MissingError) string {
+	if missing.Target.IsAzure() {
+		return explainMissingInAzure(missing)
+	}
 	if !missing.Target.IsGroup() {
 		switch missing.Existence {
 		case Deleted:
@@ -134,6 +153,9 @@ func explainMissing(missing *MissingError) string {
 
 func explainUnknownRole(unknown *UnknownRoleError) string {
 	nearest := "The nearest names are " + policy.JoinOr(unknown.Nearest, func(name string) string { return fmt.Sprintf("%q", name) }) + "."
+	if unknown.Scope != "" {
+		return fmt.Sprintf("No Azure role is named %q at %s. %s For a role that this apply creates, write its role_definition_resource_id.", unknown.Name, unknown.Scope, nearest)
+	}
 	if unknown.Cause == nil {
 		return fmt.Sprintf("No role is named %q. %s", unknown.Name, nearest) + newRoleAdvice
 	}

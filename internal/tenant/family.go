@@ -7,7 +7,7 @@ import (
 	"terraform-provider-pim/internal/policy"
 )
 
-// family is one kind of policy: those of directory roles, or those of groups.
+// family is one kind of policy: those of directory roles, of groups, or of Azure roles.
 // The rest of the package treats all kinds alike.
 type family interface {
 	// batchOf names the policies that one request can read along with target.
@@ -19,6 +19,9 @@ type family interface {
 	// out, or gives without rules, is then read alone.
 	readBatch(ctx context.Context, batch policy.Target) ([]policy.Live, error)
 	readAlone(ctx context.Context, target policy.Target) policy.Live
+
+	// roleName returns "" where the name of a role that is not built in cannot be told.
+	roleName(ctx context.Context, target policy.Target) (string, error)
 
 	// ownerOf names what a policy belongs to, whose other policies a write can disturb.
 	ownerOf(target policy.Target) policy.Target
@@ -36,7 +39,10 @@ type family interface {
 }
 
 func (t *Tenant) familyOf(target policy.Target) family {
-	if target.IsGroup() {
+	switch {
+	case target.IsAzure():
+		return azure{t}
+	case target.IsGroup():
 		return groups{graphPatcher{t}}
 	}
 	return directory{graphPatcher{t}}

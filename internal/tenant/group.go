@@ -39,6 +39,10 @@ func (g groups) ownerOf(target policy.Target) policy.Target { return g.batchOf(t
 func (groups) worthABatch(policy.Target, bool, int) bool    { return true }
 func (groups) comesLate(policy.Target) bool                 { return true }
 
+func (groups) roleName(_ context.Context, target policy.Target) (string, error) {
+	return target.RoleID, nil
+}
+
 // disturbsOwner holds until the first write, which replaces both of a group's policies.
 func (g groups) disturbsOwner(target policy.Target) bool {
 	return !g.t.history(target.GroupID).onboarded

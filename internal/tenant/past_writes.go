@@ -1,6 +1,7 @@
 package tenant
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"time"
@@ -26,7 +27,7 @@ type pastWrite struct {
 }
 
 func (t *Tenant) writesTopic(live policy.Live) string {
-	return fmt.Sprint("writes ", t.endpoint, policy.TenantOfPolicy(live.ID), live.Target)
+	return fmt.Sprint("writes ", t.Endpoint(live.Target), t.ID(context.Background(), live.Target, live.ID), live.Target) // The read has signed in.
 }
 
 func (t *Tenant) noteWrite(live policy.Live, write pastWrite) error {

@@ -83,6 +83,9 @@ func (t *Tenant) read(ctx context.Context, target policy.Target, since moment) e
 	t.withBatch(target, func(b *batch) { writers = b.writers })
 	if f := t.familyOf(target); f.worthABatch(f.batchOf(target), since == anyMoment, writers) {
 		if _, err := t.readBatch(ctx, target, since); err != nil {
+			if missing := asMissing(err); missing != nil {
+				err = &MissingError{Target: target, Cause: missing.Cause}
+			}
 			return entry{Live: policy.Live{Target: target, Err: err}}
 		}
 	}

@@ -22,6 +22,9 @@ const parallelReads = 10
 type Selection struct {
 	DirectoryRoles bool
 	GroupIDs       []string
+	DiscoverGroups bool
+	// Scopes gives the policies of ScopeRoles, or with none named, those that have been edited.
+	Scopes, ScopeRoles []string
 	// Wait gives a new group time to appear.
 	Wait bool
 	// Progress, where set, is told after each policy how many have been read.
@@ -33,6 +36,8 @@ type Named struct {
 	policy.Live
 	// RoleName is "" where it cannot be told.
 	RoleName string
+	// Privileged is Microsoft's label, or nil.
+	Privileged *bool
 	// Skippable is set on a failure of a policy that nobody named, while others could be read.
 	Skippable bool
 }
@@ -41,12 +46,10 @@ func (n Named) Subject() policy.Subject { return policy.Subject{Target: n.Target
 
 // ReadNamed reads one policy. wait is that of Await.
 func (t *Tenant) ReadNamed(ctx context.Context, target policy.Target, wait bool) (read Named) {
-	var live policy.Snapshot
-	name, err := t.RoleName(ctx, target)
-	if err == nil {
-		live, err = t.Await(ctx, target, wait)
-	}
-	read = Named{Live: live.Live, RoleName: name}
+	live, err := t.Await(ctx, target, wait)
+	name, errName := t.RoleName(ctx, target)
+	err = cmp.Or(err, errName)
+	read = Named{Live: live.Live, RoleName: name, Privileged: t.Privileged(ctx, target)}
 	read.Target, read.Err = target, err
 	return read
 }
@@ -83,8 +86,19 @@ func (t *Tenant) Survey(ctx context.Context, s Selection) ([]Named, error) {
 	for _, target := range bothRoles(s.GroupIDs) {
 		named[target] = true
 	}
+	for _, scope := range s.Scopes {
+		for _, role := range s.ScopeRoles {
+			target, err := t.AwaitRole(ctx, policy.Choice{Role: role, Scope: scope}, s.Wait)
+			if err != nil {
+				return nil, &ListError{"the policies of " + scope, err}
+			}
+			named[target] = true
+		}
+	}
 	targets := slices.AppendSeq(found, maps.Keys(named))
-	slices.SortFunc(targets, func(a, b policy.Target) int { return cmp.Compare(a.String(), b.String()) })
+	slices.SortFunc(targets, func(a, b policy.Target) int {
+		return cmp.Or(cmp.Compare(a.Scope, b.Scope), cmp.Compare(a.String(), b.String()))
+	})
 
 	policies := readEach(slices.Compact(targets), s.Progress, func(target policy.Target) Named {
 		if named[target] {
@@ -102,8 +116,27 @@ func (t *Tenant) Survey(ctx context.Context, s Selection) ([]Named, error) {
 func (t *Tenant) discover(ctx context.Context, s Selection) (targets []policy.Target, err error) {
 	if s.DirectoryRoles {
 		if targets, err = t.DirectoryRoles(ctx); err != nil {
-			return nil, &ListError{"the policies of the directory roles", err}
+			return nil, err
 		}
+	}
+	if s.DiscoverGroups {
+		groups, err := t.PIMGroups(ctx)
+		if err != nil {
+			return nil, err
+		}
+		for _, group := range groups {
+			targets = append(targets, bothRoles([]string{group.ID})...)
+		}
+	}
+	for _, scope := range s.Scopes {
+		if len(s.ScopeRoles) > 0 {
+			break
+		}
+		edited, err := t.editedAt(ctx, policy.CanonicalScope(scope))
+		if err != nil {
+			return nil, &ListError{"the policies of " + scope, err}
+		}
+		targets = append(targets, edited...)
 	}
 	return targets, nil
 }

@@ -9,8 +9,11 @@ import (
 	"sync"
 	"time"
 
+	"terraform-provider-pim/internal/arm"
+	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/board"
 	"terraform-provider-pim/internal/clock"
+	"terraform-provider-pim/internal/connect"
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 )
@@ -20,30 +23,29 @@ const DefaultConsistencyTimeout = 5 * time.Minute
 // Options configures a Tenant. Zero values are the defaults.
 type Options struct {
 	ConsistencyTimeout time.Duration
-	// TokenTenant returns the tenant that the caller is signed in to, or "".
-	TokenTenant func(context.Context) string
 	// Turns orders the writes of the run's provider configurations, and Aliases
 	// tells each of the others' writes. Both are nil where there is only one.
 	Turns, Aliases *board.Board
-	// Endpoint tells this configuration's notes from those about another service.
-	Endpoint string
-	Clock    clock.Clock
-	Logger   *slog.Logger
+	Clock          clock.Clock
+	Logger         *slog.Logger
 }
 
 // Tenant is one run's view of a tenant. It is safe for concurrent use.
 type Tenant struct {
+	clients            connect.Clients
 	client             *graph.Client
+	arm                *arm.Client
 	consistencyTimeout time.Duration
-	tokenTenant        func(context.Context) string
 	turns, aliases     *board.Board
-	endpoint           string
 	clock              clock.Clock
 	log                *slog.Logger
 
-	// A key with no role stands for the directory, or for a whole group.
+	// A key with no role stands for the directory, a whole group or a whole scope.
 	reading, writing, settling locks[policy.Target]
-	listingRoles               locks[struct{}]
+	listingRoles               locks[string]
+
+	lookingUp locks[struct{}]
+	looked    lookups
 
 	mu      sync.Mutex
 	latest  moment
@@ -56,18 +58,20 @@ type Tenant struct {
 
 	groups map[string]groupHistory
 	// roleByRole is set once the list of all roles with their rules has proved to fail.
-	roleByRole  bool
-	definitions definitionListing
+	roleByRole bool
+	azure      azureHistory
+	// definitions is by Azure scope, and has the directory's under "".
+	definitions map[string]definitionListing
 }
 
-func New(client *graph.Client, o Options) *Tenant {
+func New(clients connect.Clients, o Options) *Tenant {
 	return &Tenant{
-		client:             client,
+		clients:            clients,
+		client:             clients.Graph,
+		arm:                clients.ARM,
 		consistencyTimeout: cmp.Or(o.ConsistencyTimeout, DefaultConsistencyTimeout),
-		tokenTenant:        o.TokenTenant,
 		aliases:            o.Aliases,
 		turns:              o.Turns,
-		endpoint:           o.Endpoint,
 		clock:              cmp.Or[clock.Clock](o.Clock, clock.System{}),
 		log:                cmp.Or(o.Logger, slog.New(slog.DiscardHandler)),
 		entries:            map[policy.Target]entry{},
@@ -76,13 +80,26 @@ func New(client *graph.Client, o Options) *Tenant {
 		written:            map[policy.Target][]pastWrite{},
 		inVain:             map[vainWait]bool{},
 		groups:             map[string]groupHistory{},
+		azure:              azureHistory{readSingly: map[string]int{}, roleNames: map[policy.Target]string{}},
+		definitions:        map[string]definitionListing{},
+		looked:             newLookups(),
 	}
 }
 
-// ID returns the tenant's id, or "" where nothing tells it. policyID may be "".
-func (t *Tenant) ID(ctx context.Context, policyID string) string {
-	if id := policy.TenantOfPolicy(policyID); id != "" || t.tokenTenant == nil {
+// ID returns the id of the tenant that holds a policy, or "" where nothing tells it. policyID may be "".
+func (t *Tenant) ID(ctx context.Context, target policy.Target, policyID string) string {
+	if id := policy.TenantOfPolicy(policyID); id != "" || t.serviceOf(target).TenantID == nil {
 		return id
 	}
-	return t.tokenTenant(ctx)
+	return t.serviceOf(target).TenantID(ctx)
+}
+
+// Endpoint tells one provider configuration's notes about a policy from those about another service's.
+func (t *Tenant) Endpoint(target policy.Target) string { return t.serviceOf(target).Endpoint }
+
+func (t *Tenant) serviceOf(target policy.Target) auth.Service {
+	if target.IsAzure() {
+		return t.clients.Connection.ARM
+	}
+	return t.clients.Connection.Graph
 }

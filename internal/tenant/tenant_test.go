@@ -15,6 +15,7 @@ import (
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
 	azpolicy "github.com/Azure/azure-sdk-for-go/sdk/azcore/policy"
 
+	"terraform-provider-pim/internal/connect"
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
@@ -31,12 +32,12 @@ func (staticToken) GetToken(context.Context, azpolicy.TokenRequestOptions) (azco
 	return azcore.AccessToken{Token: fixture.AccessToken, ExpiresOn: time.Now().Add(1000 * time.Hour)}, nil
 }
 
-func connect(t *testing.T, server *fixture.Server) *tenant.Tenant {
+func tenantOf(t *testing.T, server *fixture.Server) *tenant.Tenant {
 	client, err := graph.NewClient(graph.V1, transport.Options{Endpoint: "https://graph.test", Credential: staticToken{}, Transport: server})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return tenant.New(client, tenant.Options{})
+	return tenant.New(connect.Clients{Graph: client}, tenant.Options{})
 }
 
 var (
@@ -59,7 +60,7 @@ func enabled(server *fixture.Server, target policy.Target) string {
 func TestAWriteIsNotMergedOverAnOldRead(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		server := fixture.New(fixture.Embedded(), fixture.Options{})
-		tn := connect(t, server)
+		tn := tenantOf(t, server)
 		if _, err := tn.Policy(t.Context(), global); err != nil {
 			t.Fatal(err)
 		}
@@ -86,7 +87,7 @@ func TestALaggingReplicaDoesNotUndoAConfirmedWrite(t *testing.T) {
 			}
 			return server.RoundTrip(r)
 		})})
-		tn := tenant.New(client, tenant.Options{})
+		tn := tenant.New(connect.Clients{Graph: client}, tenant.Options{})
 		for _, write := range []tenant.Write{
 			{Target: members, Decide: wanting(enablement(policy.Enablement{MFA: new(true)}))},
 			{Target: owners, Decide: wanting(enablement(policy.Enablement{Justification: new(false)}))},
@@ -108,7 +109,7 @@ func TestALaggingReplicaDoesNotUndoAConfirmedWrite(t *testing.T) {
 func TestAnEarlierWriteDoesNotHideALaterOne(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		server := fixture.New(fixture.Embedded(), fixture.Options{})
-		tn, started := connect(t, server), time.Now()
+		tn, started := tenantOf(t, server), time.Now()
 		for _, on := range []bool{true, false, true} {
 			_, err := tn.Apply(t.Context(), tenant.Write{Target: global, Decide: wanting(enablement(policy.Enablement{Ticket: &on}))})
 			if got := enabled(server, global); err != nil || strings.Contains(got, "Ticketing") != on {
@@ -138,7 +139,7 @@ func TestAnInterruptHalfwayThroughATradeSwitchesTheOldSafeguardBackOn(t *testing
 		})
 		want := enablement(policy.Enablement{MFA: new(false)})
 		want[policy.ActivationContext] = policy.Rule{Context: policy.AuthenticationContext{Enabled: new(true), Claim: new("c1")}}
-		_, err := connect(t, server).Apply(ctx, tenant.Write{Target: global, Decide: wanting(want), WholePolicy: true})
+		_, err := tenantOf(t, server).Apply(ctx, tenant.Write{Target: global, Decide: wanting(want), WholePolicy: true})
 		if swap, ok := errors.AsType[*tenant.SwapError](err); !ok || swap.UndoErr != nil || !strings.Contains(enabled(server, global), "MultiFactor") {
 			t.Errorf("got %v, and the rule holds %s", err, enabled(server, global))
 		}
@@ -149,7 +150,7 @@ func TestAnOutageFailsAllRolesTogether(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		server := fixture.New(fixture.Embedded(), fixture.Options{})
 		server.Inject(fixture.Fault{Kind: fixture.ServerError})
-		tn, started := connect(t, server), time.Now()
+		tn, started := tenantOf(t, server), time.Now()
 		for _, role := range policy.BuiltInRoles() {
 			if _, err := tn.Policy(t.Context(), policy.Target{RoleID: role.TemplateID}); transport.Status(err) != http.StatusInternalServerError {
 				t.Fatalf("%s: %v", role.Name, err)
@@ -169,7 +170,7 @@ func TestOverlappingWritersUnderRandomFaults(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			server := upsetServer(random)
-			tn := connect(t, server)
+			tn := tenantOf(t, server)
 			var mu sync.Mutex
 			var promises []func()
 			var writers sync.WaitGroup

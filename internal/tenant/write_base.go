@@ -28,6 +28,8 @@ type writer struct {
 	replaced      policy.Rules
 	// sentOver holds each rule as it was when it was sent.
 	sentOver policy.Rules
+	// sendsAll is set once the service has proved to need every rule in each write.
+	sendsAll bool
 	// traded is the guard that this write exchanges for the other, as it was.
 	traded policy.Rules
 }
@@ -72,6 +74,14 @@ func (w *writer) refresh(ctx context.Context) error {
 	return w.decide()
 }
 
+// startOver reads again, for a write that the service has not taken.
+func (w *writer) startOver(ctx context.Context) error {
+	if err := w.readAgain(ctx); err != nil {
+		return err
+	}
+	return w.decide()
+}
+
 func (w *writer) decide() error {
 	want, err := w.Decide(w.live)
 	if w.want == nil {
@@ -104,7 +114,11 @@ func (w *writer) noteSentOver() {
 		w.sentOver = policy.Rules{}
 	}
 	shown := w.sending.Except(w.unmet(w.sending))
-	for id := range w.sending {
+	ids := w.sending.IDs()
+	if w.sendsAll {
+		ids = w.rules().IDs()
+	}
+	for _, id := range ids {
 		_, noted := w.sentOver[id]
 		_, sentBefore := w.sent[id]
 		_, landed := shown[id]

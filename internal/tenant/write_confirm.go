@@ -34,7 +34,7 @@ func (w *writer) converge(ctx context.Context, want, first policy.Rules) error {
 		}
 		if showing.exhausted() || sends == maxSends {
 			w.t.giveUpOn(vainWait{w.Target, toShowAWrite})
-			return &NotAppliedError{Unmet: sending, Live: w.rules(), Sends: sends, Waited: showing.spent}
+			return &NotAppliedError{Service: w.Target.Service(), Unmet: sending, Live: w.rules(), Sends: sends, Waited: showing.spent}
 		}
 		if err := w.decide(); err != nil { // The read-back is the next write's base.
 			return err
@@ -76,12 +76,10 @@ func (w *writer) mayStillShow(want, sent policy.Rules) bool {
 	return len(inPart) == 0 && !w.t.gaveUpOn(vainWait{w.Target, toShowAWrite})
 }
 
-// notShown is unmet, less the claim of a context that is off: the service may
+// notShown is unmet, less what belongs to a switch that is off: the service may
 // keep or clear that as it likes.
 func (w *writer) notShown(want policy.Rules) policy.Rules {
-	return w.unmet(want).Filter(func(k policy.Key) bool {
-		return k.Setting != policy.ClaimValue || w.rules().Merge(want).ContextOn()
-	})
+	return w.unmet(want).Filter(w.rules().Merge(want).Counts)
 }
 
 // send makes one PATCH of the rules that sending touches.

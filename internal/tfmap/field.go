@@ -92,12 +92,28 @@ func (fs fields) Render(live policy.Rules, id policy.RuleID, prior Attrs) Attrs 
 		case f.children == nil:
 			shown[f.name] = f.respell(f.show(live[id]), before)
 		case f.rule == id && id != (policy.RuleID{}) && !exists:
-			shown[f.name] = Null(f.valueType)
+			shown[f.name] = f.lacking(before)
 		default:
-			shown[f.name] = f.children.Render(live, id, AttrsOf(before)).Object(f.valueType)
+			shown[f.name] = f.objectOf(f.children.Render(live, id, AttrsOf(before)), before)
 		}
 	}
 	return shown
+}
+
+// lacking shows a rule that the policy does not have. An extension that was stated as off is off.
+func (f field) lacking(before tftypes.Value) tftypes.Value {
+	if f.rule.Kind == policy.KindExtension && policy.IsOff(AttrsOf(before).Flag("enabled")) {
+		return before
+	}
+	return Null(f.valueType)
+}
+
+// objectOf is null where the policy has nothing of it, as with the extensions of most.
+func (f field) objectOf(children Attrs, before tftypes.Value) tftypes.Value {
+	if before.IsNull() && !slices.ContainsFunc(f.children, func(child field) bool { return !child.in(children).IsNull() }) {
+		return before
+	}
+	return children.Object(f.valueType)
 }
 
 func (f field) respell(value, prior tftypes.Value) tftypes.Value {

@@ -59,7 +59,7 @@ func isDropped(path []string, name string, siblings Attrs) bool {
 	_, isReported := WholePolicy.Reported()[name]
 	_, isDescribed := Described[name]
 	_, isWhole := siblings["policy_id"]
-	return isReported || isDescribed || (isWhole && (name == "on_destroy" || name == "weakening_reason")) ||
+	return isReported || isDescribed || name == "privileged" || (isWhole && (name == "on_destroy" || name == "weakening_reason")) ||
 		slices.ContainsFunc(WholePolicy.Selectors, func(s Selector) bool { return s.Name == name })
 }
 

@@ -48,6 +48,12 @@ var ruleTypes = map[policy.Kind]struct {
 			"The context's id, `c1` to `c99`, or `\"\"` where there is none. It needs `enabled` to be stated, and is ignored with `enabled = false`.")),
 	}},
 
+	policy.KindExtension: {"which custom extension is asked about an activation", fields{
+		boolField("enabled", policy.ExtensionEnabled, "Whether the extension is asked. It can deny a request, or approve it in the approvers' place."),
+		switchedBy("enabled", textField("extension_id", policy.ExtensionID, policy.CanonicalID,
+			"The extension's id, or `\"\"` where there is none. It needs `enabled` to be stated, and is ignored with `enabled = false`, which unlinks it.")),
+	}},
+
 	policy.KindNotification: {"who is sent e-mail about an assignment or an activation", fields{
 		textField("level", policy.NotificationLevel, policy.CanonicalLevel, "Which e-mails are sent: `All`, `Critical` or `None`."),
 		boolField("default_recipients", policy.DefaultRecipients, "Whether the default recipients get them."),
@@ -67,6 +73,10 @@ var (
 		policy.EligibleAssignment: "The rules for an administrator who makes someone eligible for the role.",
 		policy.ActiveAssignment:   "The rules for an administrator who assigns the role outright.",
 	}
+	stageDescriptions = map[policy.Stage]string{
+		policy.PreApproval:  "The extension that is asked before the approvers.",
+		policy.PostApproval: "The extension that is asked after them.",
+	}
 	recipientDescriptions = map[policy.RecipientType]string{
 		policy.Admin:     "The e-mail to administrators.",
 		policy.Approver:  "The e-mail to those who approve a request.",
@@ -74,21 +84,28 @@ var (
 	}
 )
 
-// policyFields arranges the 17 rules by what they apply to.
+// policyFields arranges the rules by what they apply to.
 func policyFields() (all fields) {
 	for _, appliesTo := range policy.AllAppliesTo {
-		var rules, notifications fields
+		var rules, notifications, extensions fields
 		for _, id := range slices.DeleteFunc(slices.Clone(policy.RuleIDs), func(id policy.RuleID) bool { return id.AppliesTo != appliesTo }) {
 			rule := objectField(string(id.Kind), "Says "+ruleTypes[id.Kind].about+".", ruleTypes[id.Kind].fields...)
 			rule.rule = id
-			if id.Kind == policy.KindNotification {
+			switch id.Kind {
+			case policy.KindExtension:
+				rule.name, rule.description = string(id.Stage), stageDescriptions[id.Stage]
+				extensions = append(extensions, rule)
+			case policy.KindNotification:
 				rule.name, rule.description = string(id.Recipient), recipientDescriptions[id.Recipient]
 				notifications = append(notifications, rule)
-			} else {
+			default:
 				rules = append(rules, rule)
 			}
 		}
 		rules = append(rules, objectField("notifications", "Says who is sent e-mail.", notifications...))
+		if extensions != nil {
+			rules = append(rules, objectField("custom_extensions", "Says which custom extensions are asked. Null where the policy lacks these rules.", extensions...))
+		}
 		all = append(all, objectField(string(appliesTo), appliesToDescriptions[appliesTo], rules...))
 	}
 	return all

@@ -10,7 +10,7 @@ import (
 	"terraform-provider-pim/internal/policy"
 )
 
-// Shape is one of the six things that come as a resource and a data source:
+// Shape is one of the seven things that come as a resource and a data source:
 // a rule of one type, or the whole policy.
 type Shape struct {
 	TypeName string
@@ -29,7 +29,15 @@ type Selector struct {
 
 var (
 	roleSelector = Selector{Name: "role", Description: "A directory role's display name or template id, built-in or custom. " +
-		"With `group_id`: `member` or `owner`."}
+		"With `group_id`: `member` or `owner`. With `scope`: an Azure role's name, GUID or role definition id."}
+	ScopeSelector = Selector{
+		Name: "scope", Optional: true, Validators: []validator.String{Scope},
+		Description: "For an Azure role: the id of a management group, subscription, resource group or resource. It excludes `group_id`.",
+	}
+	stageSelector = Selector{
+		Name: "stage", Description: "When the extension is asked: " + policy.CodeList(policy.Stages) + ".",
+		Validators: []validator.String{OneOf(policy.Stages...)},
+	}
 	GroupSelector = Selector{
 		Name: "group_id", Description: "The group's object id, for PIM for Groups.", Optional: true, Validators: []validator.String{ObjectID},
 	}
@@ -42,20 +50,21 @@ var (
 		Validators: []validator.String{OneOf(policy.RecipientTypes...)},
 	}
 
-	WholePolicy = Shape{TypeName: "pim_role_policy", Fields: policyFields(), Selectors: []Selector{roleSelector, GroupSelector}}
+	WholePolicy = Shape{TypeName: "pim_role_policy", Fields: policyFields(), Selectors: []Selector{roleSelector, GroupSelector, ScopeSelector}}
 	RuleShapes  = []Shape{
 		ruleShape(policy.KindExpiration, appliesToSelector),
 		ruleShape(policy.KindEnablement, appliesToSelector),
 		ruleShape(policy.KindApproval),
 		ruleShape(policy.KindContext),
 		ruleShape(policy.KindNotification, appliesToSelector, recipientSelector),
+		ruleShape(policy.KindExtension, stageSelector),
 	}
 )
 
 func ruleShape(kind policy.Kind, selectors ...Selector) Shape {
 	return Shape{
 		TypeName: kind.ResourceType(), Kind: kind, Fields: ruleTypes[kind].fields,
-		Selectors: append([]Selector{roleSelector, GroupSelector}, selectors...),
+		Selectors: append([]Selector{roleSelector, GroupSelector, ScopeSelector}, selectors...),
 	}
 }
 
@@ -64,23 +73,29 @@ func (s Shape) IsRule() bool { return s.Kind != "" }
 // About completes "Manages ..." and "Reads ...".
 func (s Shape) About() string {
 	if s.IsRule() {
-		return "the PIM rule that says " + ruleTypes[s.Kind].about + ", for one directory role or for a group's members or owners."
+		return "the PIM rule that says " + ruleTypes[s.Kind].about + ", for a directory role, a group's members or owners, or an Azure role at a scope."
 	}
-	return "all 17 PIM rules of one directory role, or of a group's members or owners."
+	return "all the PIM rules of a directory role, of a group's members or owners, or of an Azure role at a scope."
 }
+
+const RoleIDDescription = "A directory role's template id, `member` or `owner`, or an Azure role's GUID."
 
 // Reported describes the attributes that say what was chosen.
 func (s Shape) Reported() map[string]string {
 	descriptions := map[string]string{
-		"id":        "The import id, with the role's template id.",
-		"role_id":   "The role's template id, or `member` or `owner`.",
-		"policy_id": "Graph's id of the policy, for information only: it changes when a group is first used in PIM.",
+		"id":        "The import id, with `role_id` for the role.",
+		"role_id":   RoleIDDescription,
+		"policy_id": "The service's id of the policy, for information only: it changes when a group is first used in PIM, and in Azure may with any write.",
 	}
 	if s.IsRule() {
 		descriptions["rule_id"] = "Graph's id of the rule."
 	}
 	return descriptions
 }
+
+// PrivilegedDescription describes the one that they add which is not text.
+const PrivilegedDescription = "Whether Microsoft labels the directory role privileged. Null where that is not known: " +
+	"for a group, an Azure role, and a custom role unless `api_version` is `beta`."
 
 // Described describes what the data sources of whole policies add.
 var Described = map[string]string{
@@ -96,17 +111,15 @@ func (s Shape) Rule(values Attrs) (id policy.RuleID, known bool) {
 	if !s.IsRule() {
 		return id, true
 	}
-	known = !values.Unknown("applies_to", "recipient_type")
+	known = !values.Unknown("applies_to", "recipient_type", "stage")
 	id = policy.RuleID{
 		Kind:      s.Kind,
 		AppliesTo: cmp.Or(policy.AppliesTo(policy.Fold(values.Text("applies_to"))), policy.Activation),
 		Recipient: policy.RecipientType(policy.Fold(values.Text("recipient_type"))),
+		Stage:     policy.Stage(policy.Fold(values.Text("stage"))),
 	}
 	if !known {
-		id.AppliesTo = policy.ActiveAssignment
-		if s.Kind == policy.KindNotification {
-			id.Recipient = policy.Admin
-		}
+		id = s.Kind.RuleIDs()[len(s.Kind.RuleIDs())-1]
 	}
 	return id, known
 }
@@ -114,7 +127,7 @@ func (s Shape) Rule(values Attrs) (id policy.RuleID, known bool) {
 // Subject reads a state, or a plan during the apply, in which all is known.
 func (s Shape) Subject(values Attrs) policy.Subject {
 	rule, _ := s.Rule(values)
-	target := policy.Target{RoleID: values.Text("role_id")}
+	target := policy.Target{RoleID: values.Text("role_id"), Scope: policy.CanonicalScope(values.Text("scope"))}
 	if group := values.Text("group_id"); group != "" {
 		target.GroupID = policy.CanonicalID(group)
 	}
@@ -126,6 +139,7 @@ func (s Shape) Selection(about policy.Subject) Attrs {
 	all := Attrs{
 		"role": TextValue(cmp.Or(about.RoleName(), about.Target.RoleID)), "group_id": OptionalText(about.Target.GroupID),
 		"applies_to": TextValue(string(about.Rule.AppliesTo)), "recipient_type": TextValue(string(about.Rule.Recipient)),
+		"scope": OptionalText(about.Target.Scope), "stage": TextValue(string(about.Rule.Stage)),
 	}
 	return s.SelectorsOf(all)
 }
@@ -158,12 +172,20 @@ func (s Shape) PathOf(rule policy.RuleID, k policy.Key) path.Path {
 	return found
 }
 
-// ValidateRole checks that the role and the group go together.
+// ChoiceOf reads the arguments that choose a policy. An unknown one reads as "".
+func ChoiceOf(config Attrs) policy.Choice {
+	return policy.Choice{Role: config.Text("role"), GroupID: config.Text("group_id"), Scope: config.Text("scope")}
+}
+
+// ValidateRole checks that the role, the group and the scope go together.
 func ValidateRole(config Attrs, diags *diag.Diagnostics) {
-	if !IsSet(config["role"]) || config.Unknown("group_id") {
+	if !IsSet(config["role"]) || config.Unknown("group_id", "scope") {
 		return
 	}
-	if err := policy.CheckRole(config.Text("role"), IsSet(config["group_id"])); err != nil {
+	if (IsSet(config["group_id"]) || IsSet(config["scope"])) && ChoiceOf(config) == (policy.Choice{Role: config.Text("role")}) {
+		return // One of them is empty, which its own validator reports.
+	}
+	if err := ChoiceOf(config).Check(); err != nil {
 		diags.AddAttributeError(path.Root("role"), "Invalid role", policy.Sentence(err))
 	}
 }

@@ -49,6 +49,7 @@ func OneOf[T ~string](choices ...T) validator.String {
 }
 
 var (
+	Scope     = Parses(policy.ParseScope)
 	ObjectID  = Parses(policy.ParseID)
 	ObjectIDs = []validator.Set{NoNulls{}, setvalidator.ValueStringsAre(ObjectID)}
 )

@@ -44,6 +44,8 @@ type Options struct {
 	Transport    http.RoundTripper
 	Clock        clock.Clock
 	Logger       *slog.Logger
+	// Unavailable, where set, is what every request fails with. Nothing else is needed then.
+	Unavailable error
 }
 
 // Client is safe for concurrent use. A 429 pauses all of its requests.
@@ -55,6 +57,7 @@ type Client struct {
 	pipeline     runtime.Pipeline
 	clock        clock.Clock
 	log          *slog.Logger
+	unavailable  error
 	pause        pause
 	reached      atomic.Bool // whether the endpoint has ever answered
 }
@@ -62,6 +65,7 @@ type Client struct {
 func NewClient(service Service, o Options) (*Client, error) {
 	c := &Client{
 		service:      service,
+		unavailable:  o.Unavailable,
 		userAgent:    cmp.Or(o.UserAgent, "terraform-provider-pim"),
 		retryTimeout: cmp.Or(o.RetryTimeout, DefaultRetryTimeout),
 		clock:        cmp.Or[clock.Clock](o.Clock, clock.System{}),

@@ -12,3 +12,12 @@ func Quote(text string) string { return "'" + strings.ReplaceAll(text, "'", "''"
 func Filter(filter string) string {
 	return "$filter=" + strings.ReplaceAll(url.QueryEscape(filter), "+", "%20")
 }
+
+// In matches a property with any of the values.
+func In(property string, values []string) string {
+	quoted := make([]string, len(values))
+	for i, value := range values {
+		quoted[i] = Quote(value)
+	}
+	return property + " in (" + strings.Join(quoted, ",") + ")"
+}

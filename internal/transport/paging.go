@@ -122,7 +122,7 @@ func List[T Item](ctx context.Context, c *Client, request Call) ([]T, error) {
 				seen[id], items, idlePages = true, append(items, item), 0
 			}
 		}
-		if current.nextLink == "" || request.FirstPage {
+		if current.nextLink == "" {
 			return items, nil
 		}
 		if idlePages >= maxPagesWithNothingNew {

@@ -41,8 +41,6 @@ type Call struct {
 	Decode func(body []byte) error
 	// Brief gives up on faults after briefTries. Throttling is still waited out.
 	Brief bool
-	// FirstPage ends a list after one page.
-	FirstPage bool
 }
 
 type briefKey struct{}
@@ -54,6 +52,9 @@ func IsBrief(ctx context.Context) bool { return ctx.Value(briefKey{}) != nil }
 
 // Send makes a call, through throttling and passing faults.
 func (c *Client) Send(ctx context.Context, request Call) error {
+	if c.unavailable != nil {
+		return &SignInError{c.unavailable}
+	}
 	deadline := c.clock.Now().Add(c.retryTimeout)
 	var faults, throttles int
 	giveUp := func(err error) error {

@@ -6,20 +6,23 @@ terraform {
 
 locals {
   # A name that is null, as optional(string) leaves it, falls back on the role.
-  policies = { for p in var.config.policies : coalesce(try(p.name, null), p.role) => p }
+  policies = {
+    for p in var.config.policies :
+    coalesce(try(p.name, null), p.role) => merge({ overrides = null, group_id = null, on_destroy = null, weakening_reason = null }, p)
+  }
 
   # Every tier is checked, whether or not a policy uses it.
   tiers    = { for name, tier in var.config.tiers : name => provider::pim::merge(tier) }
-  settings = { for key, p in local.policies : key => provider::pim::merge(local.tiers[tostring(p.tier)], try(p.overrides, null)) }
+  settings = { for key, p in local.policies : key => provider::pim::merge(local.tiers[tostring(p.tier)], p.overrides) }
 }
 
 resource "pim_role_policy" "this" {
   for_each = local.policies
 
   role                = each.value.role
-  group_id            = try(each.value.group_id, null)
-  on_destroy          = try(each.value.on_destroy, null)
-  weakening_reason    = try(each.value.weakening_reason, null)
+  group_id            = each.value.group_id
+  on_destroy          = each.value.on_destroy
+  weakening_reason    = each.value.weakening_reason
   activation          = local.settings[each.key].activation
   eligible_assignment = local.settings[each.key].eligible_assignment
   active_assignment   = local.settings[each.key].active_assignment

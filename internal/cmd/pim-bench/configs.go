@@ -48,6 +48,8 @@ func groupPolicies(groups int, roles ...string) string {
 	return config
 }
 
+var commonRules = slices.DeleteFunc(slices.Clone(policy.RuleIDs), func(id policy.RuleID) bool { return id.Kind == policy.KindExtension })
+
 // ruleResources writes all 17 rules of some roles, and as many terraform_data
 // that hold the same arguments.
 func ruleResources(roles int) (ours, theirs string) {
@@ -56,7 +58,7 @@ func ruleResources(roles int) (ours, theirs string) {
 		policy.KindContext: "enabled = false", policy.KindNotification: "default_recipients = true",
 	}
 	ours = tfrun.Requirement
-	for _, id := range policy.RuleIDs {
+	for _, id := range commonRules {
 		arguments := []string{"role = each.key", settings[id.Kind]}
 		if len(id.Kind.RuleIDs()) > 1 {
 			arguments = append(arguments, fmt.Sprintf("applies_to = %q", id.AppliesTo))

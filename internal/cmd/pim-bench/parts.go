@@ -57,7 +57,7 @@ func measureOverhead(b bench) error {
 	ourConfig, theirConfig := ruleResources(roles)
 	ours, theirs := b.newRig(ourConfig, 0, false), b.newRig(theirConfig, 0, false)
 	fmt.Printf("\nPlan time for %d rule resources against as many terraform_data: the median of %d, taken in turns, with no latency.\n\n"+
-		"| Plan | Requests | Rule resources | terraform_data | Ratio |\n|---|---|---|---|---|\n", roles*len(policy.RuleIDs), repeats)
+		"| Plan | Requests | Rule resources | terraform_data | Ratio |\n|---|---|---|---|---|\n", roles*len(commonRules), repeats)
 	compare := func(name string, plan func(*rig) cost) {
 		var ourTimes, theirTimes []time.Duration
 		var last cost

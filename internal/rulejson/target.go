@@ -1,4 +1,4 @@
-package graph
+package rulejson
 
 import (
 	"encoding/json"
@@ -7,7 +7,7 @@ import (
 	"terraform-provider-pim/internal/policy"
 )
 
-// RuleTarget is what Graph says that a rule governs. It follows from the rule's id.
+// RuleTarget is what the service says that a rule governs. It follows from the rule's id.
 type RuleTarget struct {
 	Caller              string   `json:"caller"`
 	Level               string   `json:"level"`

@@ -1,4 +1,4 @@
-package graph
+package rulejson
 
 import (
 	"bytes"
@@ -10,20 +10,43 @@ import (
 	"terraform-provider-pim/internal/policy"
 )
 
-// object carries a JSON object that Graph sent, known properties or not.
-type object = map[string]any
+// Object carries a JSON object that the service sent, known properties or not.
+type Object = map[string]any
 
-// encodeRule lays a rule's settings over the JSON that Graph sent for it.
-// Graph replaces a rule rather than merging, so all the rest must go back too.
-func encodeRule(version Version, id policy.RuleID, live json.RawMessage, rule policy.Rule) (object, error) {
-	var body object
+// Dialect is what one service, or one version of it, spells in its own way.
+type Dialect struct {
+	// TypeProperty holds a rule's type: TypePrefix, the first word of its id, and "Rule".
+	TypeProperty, TypePrefix string
+	NewApprover              func(kind ApproverKind, id string) Object
+	// OmitsEmptyLists is set where a list that is absent is known to be empty.
+	OmitsEmptyLists bool
+}
+
+// Encode gives the rules with the given ids: what p holds, with want's settings over it.
+func (d Dialect) Encode(p policy.Live, ids []policy.RuleID, want policy.Rules) (rules []Object, err error) {
+	merged, rules := p.Rules.Merge(want), make([]Object, len(ids))
+	for i, id := range ids {
+		if rules[i], err = d.encodeRule(id, p.Raw[id], merged[id]); err != nil {
+			return nil, err
+		}
+	}
+	return rules, nil
+}
+
+// encodeRule lays a rule's settings over the JSON that the service sent for it.
+// PIM replaces a rule rather than merging, so all the rest must go back too.
+func (d Dialect) encodeRule(id policy.RuleID, live json.RawMessage, rule policy.Rule) (Object, error) {
+	var body Object
 	decoder := json.NewDecoder(bytes.NewReader(live))
 	decoder.UseNumber()
 	if err := decoder.Decode(&body); err != nil || body == nil {
 		return nil, fmt.Errorf("the policy has no rule %s to change", id)
 	}
 	delete(body, "@odata.context")
-	addIdentity(body, id)
+	if kind, _, _ := strings.Cut(id.String(), "_"); body[d.TypeProperty] == nil {
+		body[d.TypeProperty] = d.TypePrefix + kind + "Rule"
+	}
+	completeTarget(objectAt(body, "target"), id)
 
 	switch id.Kind {
 	case policy.KindExpiration:
@@ -35,13 +58,15 @@ func encodeRule(version Version, id policy.RuleID, live json.RawMessage, rule po
 		enabled = toggle(enabled, enableJustification, rule.Enablement.Justification)
 		body["enabledRules"] = toggle(enabled, enableTicket, rule.Enablement.Ticket)
 	case policy.KindApproval:
-		encodeApproval(version, objectAt(body, "setting"), rule.Approval)
+		d.encodeApproval(objectAt(body, "setting"), rule.Approval)
 	case policy.KindContext:
 		put(body, "isEnabled", rule.Context.Enabled)
 		// Graph spells "no claim" as null or as ""; either goes back as it came.
 		if held, _ := body["claimValue"].(string); rule.Context.Claim != nil && *rule.Context.Claim != held {
 			body["claimValue"] = *rule.Context.Claim
 		}
+	case policy.KindExtension:
+		encodeExtension(body, rule.Extension)
 	case policy.KindNotification:
 		put(body, "notificationLevel", rule.Notification.Level)
 		put(body, "isDefaultRecipientsEnabled", rule.Notification.DefaultRecipients)
@@ -52,18 +77,14 @@ func encodeRule(version Version, id policy.RuleID, live json.RawMessage, rule po
 	return body, nil
 }
 
-// addIdentity fills in the type and the target where Graph left them out. A
-// rule written with an empty target can no longer be reached.
-func addIdentity(body object, id policy.RuleID) {
+// completeTarget fills in a target that was left out. A rule written with an
+// empty one can no longer be reached.
+func completeTarget(target Object, id policy.RuleID) {
 	words := strings.Split(id.String(), "_")
-	if body["@odata.type"] == nil {
-		body["@odata.type"] = "#microsoft.graph.unifiedRoleManagementPolicy" + words[0] + "Rule"
-	}
-	target := objectAt(body, "target")
 	if target["caller"] == nil || target["level"] == nil {
 		target["caller"], target["level"], target["operations"] = words[len(words)-2], words[len(words)-1], []any{"All"}
 	}
-	// v1.0 reads "all", and has refused to be sent that back.
+	// Graph v1.0 reads "all", and has refused to be sent that back.
 	for i, operation := range arrayAt(target, "operations") {
 		if name, _ := operation.(string); name != "" {
 			arrayAt(target, "operations")[i] = policy.Capitalised(name)
@@ -71,12 +92,18 @@ func addIdentity(body object, id policy.RuleID) {
 	}
 }
 
-// typeTarget adds what every documented write of a single rule has.
-func typeTarget(rule object) {
-	objectAt(rule, "target")["@odata.type"] = "microsoft.graph.unifiedRoleManagementPolicyRuleTarget"
+func encodeExtension(body Object, extension policy.Extension) {
+	put(body, "isEnabled", extension.Enabled)
+	put(body, "customExtensionId", extension.ID)
+	if policy.IsOff(extension.Enabled) {
+		body["customExtensionId"] = "" // It is reported to take both to unlink one.
+	}
+	// These two follow the link, and are read-only.
+	delete(body, "displayName")
+	delete(body, "customAttributes")
 }
 
-func encodeApproval(version Version, setting object, approval policy.Approval) {
+func (d Dialect) encodeApproval(setting Object, approval policy.Approval) {
 	put(setting, "isApprovalRequired", approval.Required)
 	put(setting, "isApprovalRequiredForExtension", approval.RequiredForExtension)
 	put(setting, "isRequestorJustificationRequired", approval.RequestorJustification)
@@ -90,9 +117,9 @@ func encodeApproval(version Version, setting object, approval policy.Approval) {
 	if len(stages) == 0 { // Graph refuses an empty list, even with approval off.
 		stages = []any{nil}
 	}
-	first, ok := stages[0].(object)
+	first, ok := stages[0].(Object)
 	if !ok {
-		first = object{
+		first = Object{
 			"approvalStageTimeOutInDays": 1, "isApproverJustificationRequired": true,
 			"escalationTimeInMinutes": 0, "isEscalationEnabled": false,
 		}
@@ -103,51 +130,47 @@ func encodeApproval(version Version, setting object, approval policy.Approval) {
 	put(first, "isApproverJustificationRequired", approval.ApproverJustification)
 	put(first, "isEscalationEnabled", approval.EscalationEnabled)
 	put(first, "escalationTimeInMinutes", approval.EscalationMinutes)
-	first["primaryApprovers"] = encodeApprovers(version, arrayAt(first, "primaryApprovers"), approval.Approvers)
-	first["escalationApprovers"] = encodeApprovers(version, arrayAt(first, "escalationApprovers"), approval.EscalationApprovers)
+	first["primaryApprovers"] = d.encodeApprovers(arrayAt(first, "primaryApprovers"), approval.Approvers)
+	first["escalationApprovers"] = d.encodeApprovers(arrayAt(first, "escalationApprovers"), approval.EscalationApprovers)
 
 	// Graph fills an approver's description itself, and has refused to be sent one.
 	for _, stage := range stages {
-		stage, _ := stage.(object)
+		stage, _ := stage.(Object)
 		for _, entry := range slices.Concat(arrayAt(stage, "primaryApprovers"), arrayAt(stage, "escalationApprovers")) {
-			entry, _ := entry.(object)
+			entry, _ := entry.(Object)
 			delete(entry, "description")
 		}
 	}
 }
 
 // encodeApprovers keeps the live entries that are still wanted, or of a kind
-// that we do not know, and adds the missing ones in the version's shape.
-func encodeApprovers(version Version, live []any, want *policy.Approvers) []any {
+// that we do not know, and adds the missing ones in the dialect's shape.
+func (d Dialect) encodeApprovers(live []any, want *policy.Approvers) []any {
 	if want == nil {
 		return live
 	}
-	wanted := map[string]policy.TextSet{typeUser: want.Users, typeGroup: want.Groups}
-	kept := map[string]policy.TextSet{}
+	wanted := map[ApproverKind]policy.TextSet{User: want.Users, Group: want.Groups}
+	kept := map[ApproverKind]policy.TextSet{}
 	entries := slices.DeleteFunc(live, func(entry any) bool {
-		odataType, id := approverOf(entry).identify()
-		kept[odataType] = append(kept[odataType], id)
-		return odataType != "" && !wanted[odataType].Contains(id)
+		kind, id := approverOf(entry).identify()
+		kept[kind] = append(kept[kind], id)
+		return kind != "" && !wanted[kind].Contains(id)
 	})
-	for _, kind := range []struct{ odataType, v1Property string }{{typeUser, "userId"}, {typeGroup, "groupId"}} {
-		for _, id := range wanted[kind.odataType].Without(kept[kind.odataType]) {
-			entry := object{"@odata.type": kind.odataType, kind.v1Property: id}
-			if version == Beta {
-				entry = object{"@odata.type": kind.odataType, "id": id, "isBackup": false}
-			}
-			entries = append(entries, entry)
+	for _, kind := range []ApproverKind{User, Group} {
+		for _, id := range wanted[kind].Without(kept[kind]) {
+			entries = append(entries, d.NewApprover(kind, id))
 		}
 	}
 	return entries
 }
 
 func approverOf(entry any) wireApprover {
-	properties, _ := entry.(object)
+	properties, _ := entry.(Object)
 	text := func(name string) string {
 		value, _ := properties[name].(string)
 		return value
 	}
-	return wireApprover{Type: text("@odata.type"), ID: text("id"), UserID: text("userId"), GroupID: text("groupId")}
+	return wireApprover{Type: text("@odata.type"), UserType: text("userType"), ID: text("id"), UserID: text("userId"), GroupID: text("groupId")}
 }
 
 // encodeRecipients keeps the spelling and order of the addresses that stay.
@@ -176,24 +199,24 @@ func toggle(enabled []any, name string, on *bool) []any {
 	return enabled
 }
 
-func put[T any](into object, name string, value *T) {
+func put[T any](into Object, name string, value *T) {
 	if value != nil {
 		into[name] = *value
 	}
 }
 
 // objectAt returns a child object, which it adds where there is none.
-func objectAt(parent object, name string) object {
-	child, ok := parent[name].(object)
+func objectAt(parent Object, name string) Object {
+	child, ok := parent[name].(Object)
 	if !ok {
-		child = object{}
+		child = Object{}
 		parent[name] = child
 	}
 	return child
 }
 
 // arrayAt never returns nil, which would be sent as null.
-func arrayAt(parent object, name string) []any {
+func arrayAt(parent Object, name string) []any {
 	if items, ok := parent[name].([]any); ok {
 		return items
 	}

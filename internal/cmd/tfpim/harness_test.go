@@ -1,0 +1,54 @@
+package main
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"terraform-provider-pim/internal/auth"
+	"terraform-provider-pim/internal/clock"
+	"terraform-provider-pim/internal/fixture"
+)
+
+// shell runs tfpim in this process, signed in to a fixture on loopback.
+type shell struct {
+	t      *testing.T
+	server *fixture.Server
+	env    map[string]string
+	surroundings
+}
+
+func newShell(t *testing.T, tenant *fixture.Tenant) *shell {
+	fake := clock.NewFake(time.Date(2026, 12, 1, 12, 0, 0, 0, time.UTC))
+	sh := &shell{t: t, server: fixture.New(tenant, fixture.Options{Now: fake.Now})}
+	listener := sh.server.Start()
+	t.Cleanup(listener.Close)
+	sh.env = map[string]string{
+		"PIM_GRAPH_ENDPOINT": listener.URL, "PIM_ACCESS_TOKEN": fixture.AccessToken,
+		"PIM_ARM_ENDPOINT": listener.URL, "PIM_ARM_ACCESS_TOKEN": fixture.ARMAccessToken,
+	}
+	sh.surroundings = surroundings{stdin: strings.NewReader(""), clock: fake, signIn: auth.Options{Getenv: func(name string) string { return sh.env[name] }}}
+	return sh
+}
+
+// outcome is what one command did.
+type outcome struct {
+	code           int
+	stdout, stderr string
+}
+
+// tfpim also checks that the command only read.
+func (sh *shell) tfpim(args ...string) outcome {
+	sh.t.Helper()
+	var stdout, stderr strings.Builder
+	sh.stdout, sh.stderr = &stdout, &stderr
+	sh.server.ResetRequests()
+	code := run(sh.t.Context(), args, sh.surroundings)
+	for _, request := range sh.server.Requests() {
+		if request.Method != http.MethodGet {
+			sh.t.Errorf("tfpim %s sent %s %s", args[0], request.Method, request.Path)
+		}
+	}
+	return outcome{code, stdout.String(), stderr.String()}
+}
