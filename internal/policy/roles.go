@@ -70,7 +70,7 @@ func NearestNames(typed string, names []string) []string {
 		folded := Fold(name)
 		likeness[name] = levenshtein.Match(typed, folded, nil)
 		if strings.Contains(folded, typed) { // People shorten names: "Global Admin".
-			likeness[name]++
+			likeness[name] += 0.5
 		}
 	}
 	nearest := slices.SortedFunc(slices.Values(names), func(a, b string) int {

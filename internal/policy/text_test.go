@@ -73,8 +73,9 @@ func TestNearestNames(t *testing.T) {
 	}
 }
 
-func TestThereAreSeventeenRules(t *testing.T) {
-	want := []string{"Approval_EndUser_Assignment", "AuthenticationContext_EndUser_Assignment"}
+func TestThereAreSeventeenRulesAndTwoOfExtensions(t *testing.T) {
+	want := []string{"Approval_EndUser_Assignment", "AuthenticationContext_EndUser_Assignment",
+		"CustomExtension_PreApproval_EndUser_Assignment", "CustomExtension_PostApproval_EndUser_Assignment"}
 	for _, end := range []string{"_Admin_Eligibility", "_Admin_Assignment", "_EndUser_Assignment"} {
 		for _, start := range []string{"Expiration", "Enablement", "Notification_Admin", "Notification_Approver", "Notification_Requestor"} {
 			want = append(want, start+end)

@@ -70,7 +70,7 @@ func TestLoosenings(t *testing.T) {
 }
 
 func TestNoChangeIsLooserInBothDirections(t *testing.T) {
-	exempt := []Setting{PrimaryApprovers, EscalationApprovers, Recipients, ClaimValue}
+	exempt := []Setting{ExtensionEnabled, ExtensionID, PrimaryApprovers, EscalationApprovers, Recipients, ClaimValue}
 	looser := 0
 	rapid.Check(t, func(t *rapid.T) {
 		a, b := drawRules(t, everyKey()), drawRules(t, everyKey())

@@ -1,17 +1,11 @@
 package provider_test
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/hashicorp/terraform-plugin-framework/datasource"
-	framework "github.com/hashicorp/terraform-plugin-framework/provider"
-	"github.com/hashicorp/terraform-plugin-framework/providerserver"
-	fwresource "github.com/hashicorp/terraform-plugin-framework/resource"
-	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
 	"github.com/hashicorp/terraform-plugin-testing/knownvalue"
 	"github.com/hashicorp/terraform-plugin-testing/querycheck"
@@ -20,54 +14,6 @@ import (
 
 	"terraform-provider-pim/internal/fixture"
 )
-
-// standInAzuread has azuread's policy resource, as far as its state goes.
-type (
-	standInAzuread       struct{}
-	standInAzureadPolicy struct{}
-)
-
-func (standInAzuread) Metadata(_ context.Context, _ framework.MetadataRequest, resp *framework.MetadataResponse) {
-	resp.TypeName = "azuread"
-}
-func (standInAzuread) Schema(context.Context, framework.SchemaRequest, *framework.SchemaResponse) {}
-func (standInAzuread) Configure(context.Context, framework.ConfigureRequest, *framework.ConfigureResponse) {
-}
-func (standInAzuread) DataSources(context.Context) []func() datasource.DataSource { return nil }
-func (standInAzuread) Resources(context.Context) []func() fwresource.Resource {
-	return []func() fwresource.Resource{func() fwresource.Resource { return standInAzureadPolicy{} }}
-}
-
-func (standInAzureadPolicy) Metadata(_ context.Context, _ fwresource.MetadataRequest, resp *fwresource.MetadataResponse) {
-	resp.TypeName = "azuread_group_role_management_policy"
-}
-
-func (standInAzureadPolicy) Schema(_ context.Context, _ fwresource.SchemaRequest, resp *fwresource.SchemaResponse) {
-	resp.Schema = schema.Schema{
-		Attributes: map[string]schema.Attribute{"group_id": schema.StringAttribute{Required: true}, "role_id": schema.StringAttribute{Required: true}},
-		Blocks: map[string]schema.Block{"activation_rules": schema.ListNestedBlock{NestedObject: schema.NestedBlockObject{
-			Attributes: map[string]schema.Attribute{"maximum_duration": schema.StringAttribute{Optional: true}},
-		}}},
-	}
-}
-
-func (standInAzureadPolicy) Create(_ context.Context, req fwresource.CreateRequest, resp *fwresource.CreateResponse) {
-	resp.State.Raw = req.Plan.Raw
-}
-func (standInAzureadPolicy) Read(context.Context, fwresource.ReadRequest, *fwresource.ReadResponse) {}
-func (standInAzureadPolicy) Update(context.Context, fwresource.UpdateRequest, *fwresource.UpdateResponse) {
-}
-func (standInAzureadPolicy) Delete(context.Context, fwresource.DeleteRequest, *fwresource.DeleteResponse) {
-}
-
-// managedByAzuread puts a group's policy into the state as azuread would.
-func (w *world) managedByAzuread(name string, ref fixture.Ref) {
-	w.t.Helper()
-	w.serve("hashicorp/azuread", providerserver.NewProtocol6(standInAzuread{}))
-	w.apply(block("resource", "azuread_group_role_management_policy", name, fmt.Sprintf("group_id = %q\nrole_id = %q", ref.GroupID, ref.RoleID),
-		"activation_rules {\nmaximum_duration = \"PT2H\"\n}")).passes()
-	w.edit(ref, expirationRule, lasts("PT2H"))
-}
 
 func TestMoveFromAzuread(t *testing.T) {
 	w := newWorld(t)
@@ -97,7 +43,7 @@ func TestImportByIdentity(t *testing.T) {
 		TerraformVersionChecks:   []tfversion.TerraformVersionCheck{tfversion.SkipBelow(tfversion.Version1_12_0)},
 		Steps: []resource.TestStep{
 			{Config: config, ConfigStateChecks: []statecheck.StateCheck{statecheck.ExpectIdentity("pim_role_policy.p", map[string]knownvalue.Check{
-				"role_id": knownvalue.StringExact("member"), "group_id": knownvalue.StringExact(fixture.GroupID),
+				"role_id": knownvalue.StringExact("member"), "group_id": knownvalue.StringExact(fixture.GroupID), "scope": knownvalue.Null(),
 			})}},
 			importing("pim_role_policy.p"), importing(ruleType(adminMailRule) + ".p"),
 		},

@@ -36,16 +36,17 @@ func groupHolds(role string) string {
 	return fmt.Sprintf("role_groups = [{ group_id = %q, role = %q }]", fixture.GroupID, role)
 }
 
+var scubaGearsVerdicts = map[string]string{
+	"MS.AAD.7.6v1": "Global",
+	"MS.AAD.7.7v1": "Cloud Application, Exchange, Global, Hybrid Identity, Privileged Role, SharePoint",
+	"MS.AAD.7.9v1": "Cloud Application, Exchange, Hybrid Identity, Privileged Role, SharePoint",
+}
+
 func TestTheAuditGivesScubaGearsPublishedVerdicts(t *testing.T) {
 	w := recordedWorld(t)
 	got := w.apply(audit("cisa-scuba", groupHolds("Cloud Application Administrator"))).passes().outputHolds("audit", `{"passed":false}`).failingRoles()
-	want := map[string]string{
-		"MS.AAD.7.6v1": "Global",
-		"MS.AAD.7.7v1": "Cloud Application, Exchange, Global, Hybrid Identity, Privileged Role, SharePoint",
-		"MS.AAD.7.9v1": "Cloud Application, Exchange, Hybrid Identity, Privileged Role, SharePoint",
-	}
-	if !maps.Equal(got, want) {
-		t.Errorf("got %q\nwant %q", got, want)
+	if !maps.Equal(got, scubaGearsVerdicts) {
+		t.Errorf("got %q\nwant %q", got, scubaGearsVerdicts)
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 type groupsDataSource struct{ configuredDataSource }
 
 type groupModel struct {
-	DisplayName string   `tfsdk:"display_name"`
+	DisplayName *string  `tfsdk:"display_name"`
 	RoleIDs     []string `tfsdk:"role_ids"`
 }
 
@@ -26,11 +26,11 @@ func (d *groupsDataSource) Metadata(_ context.Context, _ datasource.MetadataRequ
 func (d *groupsDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, resp *datasource.SchemaResponse) {
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "Lists the groups that use PIM, less those that have been deleted.\n\nIt takes `" +
-			graph.PermissionReadPIMGroups + "`, `" + graph.PermissionReadGroups + "` and `" + graph.PermissionReadRoles + "`.",
+			graph.PermissionReadPIMGroups + "` and `" + graph.PermissionReadRoles + "`.",
 		Attributes: map[string]schema.Attribute{"groups": schema.MapNestedAttribute{
 			Computed: true, MarkdownDescription: "The groups by object id.",
 			NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
-				"display_name": tfmap.ComputedText("The group's display name."),
+				"display_name": tfmap.ComputedText("The group's display name, or null without `" + graph.PermissionReadGroups + "`."),
 				"role_ids": schema.SetAttribute{
 					Computed: true, ElementType: types.StringType,
 					MarkdownDescription: "The template ids of the directory roles that it holds, actively or eligibly.",
@@ -53,7 +53,7 @@ func (d *groupsDataSource) Read(ctx context.Context, _ datasource.ReadRequest, r
 	}
 	byID := map[string]groupModel{}
 	for _, group := range groups {
-		byID[group.ID] = groupModel{DisplayName: group.Name, RoleIDs: group.RoleIDs}
+		byID[group.ID] = groupModel{DisplayName: orNull(group.Name), RoleIDs: group.RoleIDs}
 	}
 	resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("groups"), byID)...)
 }

@@ -60,8 +60,8 @@ func TestTheProviderExample(t *testing.T) {
 func TestTheReferenceExamplesApply(t *testing.T) {
 	w := newWorld(t)
 	resources := joinExamples("resources/*/resource.tf")
-	if r := w.apply(resources + joinExamples("resources/*/"+byIDFile)).passes().isQuiet(); r.imports != 6 {
-		t.Errorf("made %d imports, want 6", r.imports)
+	if r := w.apply(resources + joinExamples("resources/*/"+byIDFile)).passes().isQuiet(); r.imports != 7 {
+		t.Errorf("made %d imports, want 7", r.imports)
 	}
 	w.holds(global, approvalRule, approvalBy(true, group(approverGroup)))
 	w.holds(fixture.Owner(fixture.GroupID), expirationRule, lasts("PT2H"))
@@ -76,6 +76,9 @@ func TestTheReferenceExamplesApply(t *testing.T) {
 		outputHolds("told_of_exchange_activations", `["soc@example.com"]`).
 		outputHolds("policies_with_approval", encode([]string{importID(global), importID(members)})).
 		outputHolds("failed_controls", `["MS.AAD.7.7v1","MS.AAD.7.9v1"]`).
+		outputHolds("teams_has_an_extension", "false").
+		outputHolds("security_approvers", fmt.Sprintf(`{"user_ids":[%q],"group_ids":[%q]}`, fixture.UserID, fixture.ApproverGroupID)).
+		outputHolds("groups_that_hold_a_role", `["Production Operators","Database Administrators"]`).
 		outputHolds("activation_seconds", "5400").
 		outputHolds("normalized", `"PT1H30M"`)
 	w.holds(w.role("Helpdesk Administrator"), expirationRule, lasts("PT2H"))

@@ -5,10 +5,14 @@ import (
 	"strings"
 
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/policy"
 )
 
 // choose writes the arguments that choose a policy.
 func choose(ref fixture.Ref) string {
+	if ref.Scope != "" {
+		return fmt.Sprintf("role = %q\nscope = %q", ref.RoleID, ref.Scope)
+	}
 	if ref.GroupID == "" {
 		return fmt.Sprintf("role = %q", ref.RoleID)
 	}
@@ -19,6 +23,9 @@ func choose(ref fixture.Ref) string {
 func named(role string) fixture.Ref { return fixture.Ref{RoleID: role} }
 
 func importID(ref fixture.Ref) string {
+	if ref.Scope != "" {
+		return "azure" + policy.CanonicalScope(ref.Scope) + "|" + ref.RoleID
+	}
 	if ref.GroupID == "" {
 		return "directory/" + ref.RoleID
 	}
@@ -156,5 +163,5 @@ const viaAlias = "provider = pim.second"
 
 // alias is a second provider block with the same arguments.
 func (w *world) alias() string {
-	return "provider \"pim\" {\nalias = \"second\"\n" + w.arguments + "\n}\n"
+	return "provider \"pim\" {\nalias = \"second\"\n" + w.providerArguments() + "\n}\n"
 }

@@ -34,9 +34,10 @@ const (
 
 var (
 	// exchange starts without MFA on activation, and global with it.
-	exchange = fixture.Role(exchangeID)
-	global   = fixture.Role(globalID)
-	members  = fixture.Member(fixture.GroupID)
+	exchange   = fixture.Role(exchangeID)
+	global     = fixture.Role(globalID)
+	azureOwner = fixture.Azure(fixture.SubscriptionScope, fixture.AzureOwnerID)
+	members    = fixture.Member(fixture.GroupID)
 )
 
 func decode(text string) (object map[string]any) {
@@ -111,6 +112,9 @@ func lasts(duration string) string { return `{"maximumDuration":"` + duration + 
 
 // sentRuleIDs lists the rules in a PATCH of a policy.
 func sentRuleIDs(request fixture.Request) (ids []string) {
+	if request.Service == fixture.ARM {
+		request.Body = []byte(encode(decode(string(request.Body))["properties"]))
+	}
 	rules, _ := decode(string(request.Body))["rules"].([]any)
 	for _, rule := range rules {
 		ids = append(ids, rule.(map[string]any)["id"].(string))

@@ -5,8 +5,10 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,6 +35,13 @@ func TestLiveTenant(t *testing.T) {
 type liveTargets struct {
 	role, members fixture.Ref
 	cast
+	// These two are optional.
+	azure       fixture.Ref
+	extensionID string
+}
+
+func (l liveTargets) refs() []fixture.Ref {
+	return slices.DeleteFunc([]fixture.Ref{l.role, l.members, l.azure}, func(ref fixture.Ref) bool { return ref == fixture.Ref{} })
 }
 
 func readLiveTargets(getenv func(string) string) (liveTargets, error) {
@@ -59,7 +68,20 @@ func readLiveTargets(getenv func(string) string) (liveTargets, error) {
 	groupID := read("PIM_LIVE_GROUP_ID", "a group that nobody uses", policy.ParseID)
 	userID := read("PIM_LIVE_APPROVER_ID", "a user to list as an approver", policy.ParseID)
 	claim := read("PIM_LIVE_CLAIM", "an authentication context, such as c1", func(text string) (string, error) { return policy.Fold(text), nil })
-	return liveTargets{fixture.Role(roleID), fixture.Member(groupID), cast{userID: userID, groupID: groupID, claim: claim}}, errors.Join(errs...)
+	targets := liveTargets{role: fixture.Role(roleID), members: fixture.Member(groupID), cast: cast{userID: userID, groupID: groupID, claim: claim}}
+	if getenv("PIM_LIVE_EXTENSION_ID") != "" {
+		targets.extensionID = read("PIM_LIVE_EXTENSION_ID", "a custom extension for before the approval", policy.ParseID)
+	}
+	if getenv("PIM_LIVE_SCOPE")+getenv("PIM_LIVE_AZURE_ROLE") != "" {
+		scope := read("PIM_LIVE_SCOPE", "an Azure scope that nobody uses", policy.ParseScope)
+		targets.azure = fixture.Azure(scope, read("PIM_LIVE_AZURE_ROLE", "an Azure role", func(text string) (string, error) {
+			if target, ok := (policy.Choice{Role: text, Scope: cmp.Or(scope, "none")}).Local(); ok {
+				return target.RoleID, nil
+			}
+			return "", errors.New("write a built-in role's name or any role's GUID")
+		}))
+	}
+	return targets, errors.Join(errs...)
 }
 
 // whyNotRestorable names a state that Graph would not let the suite put back.
@@ -82,7 +104,7 @@ func runLiveSuite(t *testing.T, options provider.Options) {
 
 	// Beta shows the most of a rule, so the settings are saved and put back with it.
 	original := map[string]map[string]fixture.Rule{}
-	for _, ref := range []fixture.Ref{targets.role, targets.members} {
+	for _, ref := range targets.refs() {
 		_, held, err := tenant.read("beta", ref)
 		if err = cmp.Or(err, whyNotRestorable(held)); err != nil {
 			t.Fatalf("the live suite did not start, because of %s: %v", ref, err)
@@ -99,21 +121,24 @@ func runLiveSuite(t *testing.T, options provider.Options) {
 	interrupted, stop := signal.NotifyContext(t.Context(), os.Interrupt)
 	defer stop()
 	s := tenant.stage(options, targets.cast)
-	for _, ref := range []fixture.Ref{targets.role, targets.members} {
-		for name, play := range map[string]func(*testing.T){
-			"rule resources": func(t *testing.T) { s.playLifecycle(t, ref, ruleResources) },
-			"whole policy":   func(t *testing.T) { s.playLifecycle(t, ref, wholePolicy) },
-			"escalation":     func(t *testing.T) { s.playEscalation(t, ref) },
-			"restore":        func(t *testing.T) { s.playRespellingAndRestore(t, ref) },
-		} {
-			t.Run(name+" of "+strings.ReplaceAll(importID(ref), "/", " "), play)
+	scenarios := tenant.assumptions(s, targets)
+	for _, ref := range targets.refs() {
+		of := " of " + strings.ReplaceAll(importID(ref), "/", " ")
+		scenarios["rule resources"+of] = func(t *testing.T) { s.playLifecycle(t, ref, ruleResources) }
+		scenarios["whole policy"+of] = func(t *testing.T) { s.playLifecycle(t, ref, wholePolicy) }
+		scenarios["escalation"+of] = func(t *testing.T) { s.playEscalation(t, ref) }
+		scenarios["restore"+of] = func(t *testing.T) { s.playRespellingAndRestore(t, ref) }
+	}
+	for _, name := range slices.Sorted(maps.Keys(scenarios)) {
+		t.Run(name, scenarios[name])
+		for _, ref := range targets.refs() {
 			if err := tenant.put("beta", ref, original[importID(ref)]); err != nil {
 				t.Fatalf("THE SETTINGS OF %s ARE NOT AS THEY WERE. The originals are in %s.\n%v", ref, backup.Name(), err)
 			}
-			if interrupted.Err() != nil {
-				must(os.Remove(backup.Name()))
-				t.Fatal("interrupted; the settings have been put back")
-			}
+		}
+		if interrupted.Err() != nil {
+			must(os.Remove(backup.Name()))
+			t.Fatal("interrupted; the settings have been put back")
 		}
 	}
 	must(os.Remove(backup.Name()))
@@ -136,7 +161,10 @@ func (s stage) playRespellingAndRestore(t *testing.T, ref fixture.Ref) {
 }
 
 func liveEnvironment() map[string]string {
-	return map[string]string{"PIM_LIVE_ROLE": "Exchange Administrator", "PIM_LIVE_GROUP_ID": fixture.FreshGroupID, "PIM_LIVE_APPROVER_ID": userA, "PIM_LIVE_CLAIM": "c3"}
+	return map[string]string{
+		"PIM_LIVE_ROLE": "Teams Administrator", "PIM_LIVE_GROUP_ID": fixture.FreshGroupID, "PIM_LIVE_APPROVER_ID": fixture.UserID, "PIM_LIVE_CLAIM": "c3",
+		"PIM_LIVE_SCOPE": fixture.SubscriptionScope, "PIM_LIVE_AZURE_ROLE": "Owner",
+	}
 }
 
 func TestTheLiveSuitePassesOnTheFixtureAndLeavesItAsItWas(t *testing.T) {
@@ -144,13 +172,15 @@ func TestTheLiveSuitePassesOnTheFixtureAndLeavesItAsItWas(t *testing.T) {
 	for name, value := range liveEnvironment() {
 		w.env[name] = value
 	}
-	w.edit(exchange, enablementRule, `{"enabledRules":["MultiFactorAuthentication"]}`)
-	w.edit(exchange, approvalRule, approvalBy(true, `{"@odata.type":"#microsoft.graph.singleUser","isBackup":true,"userId":"`+userB+`"}`))
-	w.edit(exchange, adminMailRule, `{"notificationRecipients":["soc@example.com"]}`)
+	w.env["PIM_LIVE_EXTENSION_ID"] = extensionA
+	w.server.Configure(func(s *fixture.Switches) { s.RefuseUnknownApprovers, s.UnlinkNeedsEmptyID = true, true })
+	w.edit(extensible, enablementRule, `{"enabledRules":["MultiFactorAuthentication"]}`)
+	w.edit(extensible, approvalRule, approvalBy(true, `{"@odata.type":"#microsoft.graph.singleUser","isBackup":true,"userId":"`+fixture.SecondUserID+`"}`))
+	w.edit(extensible, adminMailRule, `{"notificationRecipients":["soc@example.com"]}`)
 	everything := func() any {
 		all := map[string]any{}
-		for _, ref := range w.server.Refs() {
-			all[ref.String()] = decode(strings.ReplaceAll(encode(w.server.Rules(ref)), `"claimValue":null`, `"claimValue":""`))
+		for _, ref := range append(w.server.Refs(), azureOwner) {
+			all[ref.String()] = decode(strings.NewReplacer(`"claimValue":null`, `"claimValue":""`, `"customExtensionId":null`, `"customExtensionId":""`).Replace(encode(w.server.Rules(ref))))
 		}
 		dropDescriptions(all)
 		return all
@@ -162,7 +192,7 @@ func TestTheLiveSuitePassesOnTheFixtureAndLeavesItAsItWas(t *testing.T) {
 		t.Error("the tenant is not as it was")
 	}
 	for _, request := range w.server.Requests() {
-		if isPatch(request) && request.Ref != exchange && request.Ref != fixture.Member(fixture.FreshGroupID) {
+		if isPatch(request) && request.Ref != extensible && request.Ref != azureOwner && request.Ref != fixture.Member(fixture.FreshGroupID) {
 			t.Errorf("%s was written", request.Ref)
 		}
 	}

@@ -25,9 +25,8 @@ import (
 // client, so that it can witness what the provider did.
 type liveTenant struct {
 	*testing.T
-	endpoint string
-	pipeline runtime.Pipeline
-	clock    clock.Clock
+	connection auth.Connection
+	clock      clock.Clock
 }
 
 func connectLive(t *testing.T, options provider.Options) liveTenant {
@@ -42,18 +41,27 @@ func connectLive(t *testing.T, options provider.Options) liveTenant {
 			t.Logf("%s IS ON THIS MACHINE: if it is a fixture, this run says nothing about a tenant", connection.Graph.Endpoint)
 		})
 	}
-	bearer := runtime.NewBearerTokenPolicy(connection.Graph.Credential, []string{connection.Graph.Scope},
-		&policy.BearerTokenOptions{InsecureAllowCredentialWithHTTP: strings.HasPrefix(connection.Graph.Endpoint, "http:")})
-	return liveTenant{
-		T: t, endpoint: connection.Graph.Endpoint, clock: cmp.Or[clock.Clock](options.Clock, clock.System{}),
-		pipeline: runtime.NewPipeline("pim-live-suite", "", runtime.PipelineOptions{PerRetry: []policy.Policy{bearer}},
-			&policy.ClientOptions{Retry: policy.RetryOptions{MaxRetries: 10, MaxRetryDelay: 10 * time.Minute}}),
-	}
+	return liveTenant{T: t, connection: connection, clock: cmp.Or[clock.Clock](options.Clock, clock.System{})}
 }
 
+func pipelineTo(service auth.Service) runtime.Pipeline {
+	bearer := runtime.NewBearerTokenPolicy(service.Credential, []string{service.Scope},
+		&policy.BearerTokenOptions{InsecureAllowCredentialWithHTTP: strings.HasPrefix(service.Endpoint, "http:")})
+	return runtime.NewPipeline("pim-live-suite", "", runtime.PipelineOptions{PerRetry: []policy.Policy{bearer}},
+		&policy.ClientOptions{Retry: policy.RetryOptions{MaxRetries: 10, MaxRetryDelay: 10 * time.Minute}})
+}
+
+// send goes to ARM where the path has its api-version.
 func (l liveTenant) send(method, path string, body, into any) error {
+	service := l.connection.Graph
+	if strings.Contains(path, "api-version=") {
+		service = l.connection.ARM
+	}
+	if service.Unavailable != nil {
+		return service.Unavailable
+	}
 	// The test's own context has ended by the time that settings are put back.
-	request, err := runtime.NewRequest(context.Background(), method, l.endpoint+path)
+	request, err := runtime.NewRequest(context.Background(), method, service.Endpoint+path)
 	if err == nil && body != nil {
 		err = runtime.MarshalAsJSON(request, body)
 	}
@@ -61,7 +69,7 @@ func (l liveTenant) send(method, path string, body, into any) error {
 		return err
 	}
 	request.Raw().Header.Set("Accept-Language", "en-US")
-	response, err := l.pipeline.Do(request)
+	response, err := pipelineTo(service).Do(request)
 	if err != nil {
 		return err
 	}
@@ -74,6 +82,9 @@ func (l liveTenant) send(method, path string, body, into any) error {
 
 // read returns a policy's id, and its rules as they could be sent back.
 func (l liveTenant) read(version string, ref fixture.Ref) (policyID string, byID map[string]fixture.Rule, err error) {
+	if ref.Scope != "" {
+		return l.readAzure(ref)
+	}
 	filter := "scopeId eq '/' and scopeType eq 'DirectoryRole'"
 	if ref.GroupID != "" {
 		filter = "scopeId eq '" + ref.GroupID + "' and scopeType eq 'Group'"
@@ -127,12 +138,19 @@ func (l liveTenant) put(version string, ref fixture.Ref, want map[string]fixture
 		}
 		for _, id := range differing {
 			if err == nil {
-				last = cmp.Or(l.send(http.MethodPatch, "/"+version+"/policies/roleManagementPolicies/"+url.PathEscape(policyID)+"/rules/"+id, want[id], new(json.RawMessage)), last)
+				last = cmp.Or(l.patch(version, ref, policyID, want[id]), last)
 			}
 		}
 		must(l.clock.Sleep(context.Background(), time.Second<<round))
 	}
 	return last
+}
+
+func (l liveTenant) patch(version string, ref fixture.Ref, policyID string, rule fixture.Rule) error {
+	if ref.Scope != "" {
+		return l.patchAzure(ref, policyID, rule)
+	}
+	return l.send(http.MethodPatch, fmt.Sprint("/", version, "/policies/roleManagementPolicies/", url.PathEscape(policyID), "/rules/", rule["id"]), rule, new(json.RawMessage))
 }
 
 func (l liveTenant) stage(options provider.Options, c cast) stage {

@@ -36,7 +36,8 @@ func TestRandomRunsKeepThePromises(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		tr := &trial{world: worldOf(t, fixture.Embedded()), t: t, everStated: map[*dial]bool{}}
 		tr.options.PeerPatience = 2 * time.Second
-		tr.ref = rapid.SampledFrom([]fixture.Ref{global, members}).Draw(t, "policy")
+		tr.ref = rapid.SampledFrom([]fixture.Ref{global, azureOwner, members}).Draw(t, "policy")
+		tr.checksReferences = oneIn(t, 2, "references")
 		tr.edit(tr.ref, contextRule, `{"claimValue":"c1"}`)
 		for _, d := range dials {
 			tr.turn(turn{d, 0})

@@ -169,7 +169,7 @@ func TestRandomConfigurationsAndEditsKeepThePromises(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := worldOf(t, fixture.Embedded())
 		w.env["PIM_API_VERSION"] = rapid.SampledFrom([]string{"v1.0", "beta"}).Draw(t, "version")
-		ref := rapid.SampledFrom([]fixture.Ref{global, members}).Draw(t, "policy")
+		ref := rapid.SampledFrom([]fixture.Ref{global, members, azureOwner}).Draw(t, "policy")
 		w.edit(ref, approvalRule, approvalBy(false, user(userA)))
 
 		for range 5 {

@@ -76,11 +76,12 @@ func TestIdentityImportsAndOutlastsOnboarding(t *testing.T) {
 	w := newWorld(t)
 	fresh := fixture.Owner(fixture.FreshGroupID)
 	for _, c := range []struct{ typeName, given, identity, id string }{
-		{"pim_role_policy", `{"role_id":"` + globalID + `"}`, "group_id= role_id=" + globalID, importID(global)},
-		{ruleType(approvalRule), `{"role_id":"Global Administrator"}`, "group_id= role_id=" + globalID + " rule_id=" + approvalRule, importID(global) + "/" + approvalRule},
+		{"pim_role_policy", `{"role_id":"` + globalID + `"}`, "group_id= role_id=" + globalID + " scope=", importID(global)},
+		{"pim_role_policy", `{"role_id":"Owner","scope":"` + strings.ToUpper(azureOwner.Scope) + `/"}`, "group_id= role_id=" + azureOwner.RoleID + " scope=" + azureOwner.Scope, importID(azureOwner)},
+		{ruleType(approvalRule), `{"role_id":"Global Administrator"}`, "group_id= role_id=" + globalID + " rule_id=" + approvalRule + " scope=", importID(global) + "/" + approvalRule},
 		{
 			ruleType(adminMailRule), fmt.Sprintf(`{"role_id":"owner","group_id":%q,"rule_id":%q}`, fresh.GroupID, adminMailRule),
-			"group_id=" + fresh.GroupID + " role_id=owner rule_id=" + adminMailRule, importID(fresh) + "/" + adminMailRule,
+			"group_id=" + fresh.GroupID + " role_id=owner rule_id=" + adminMailRule + " scope=", importID(fresh) + "/" + adminMailRule,
 		},
 	} {
 		p := w.protocol(t)
@@ -120,7 +121,7 @@ func TestMoveAtTheProtocolLevel(t *testing.T) {
 	p.succeeded(moved.Diagnostics, nil)
 	read := p.refresh("pim_role_policy", moved.TargetState, moved.TargetIdentity, moved.TargetPrivate)
 	identity, duration := p.identity("pim_role_policy", moved.TargetIdentity), p.state("pim_role_policy", read.NewState, "activation", "expiration", "maximum_duration")
-	if identity != "group_id="+fixture.GroupID+" role_id=member" || duration != "PT2H" {
+	if identity != "group_id="+fixture.GroupID+" role_id=member scope=" || duration != "PT2H" {
 		t.Errorf("moved to %s with %s", identity, duration)
 	}
 
@@ -150,11 +151,11 @@ func TestListAtTheProtocolLevel(t *testing.T) {
 		found[p.identity("pim_role_policy", r.Identity)] = r.DisplayName + ": " + p.state("pim_role_policy", r.Resource, "activation", "expiration", "maximum_duration")
 	}
 	for _, ref := range w.server.Refs() {
-		if _, ok := found["group_id="+ref.GroupID+" role_id="+ref.RoleID]; ok != (ref.GroupID == "" || ref.GroupID == fixture.GroupID) {
+		if _, ok := found["group_id="+ref.GroupID+" role_id="+ref.RoleID+" scope="]; ok != (ref.GroupID == "" || ref.GroupID == fixture.GroupID) {
 			t.Errorf("%s listed: %t", ref, ok)
 		}
 	}
-	if got := found["group_id= role_id="+globalID] + ", " + found["group_id= role_id="+fixture.CustomRoleID]; got != "Global Administrator: PT2H, Fixture Operator: PT8H" {
+	if got := found["group_id= role_id="+globalID+" scope="] + ", " + found["group_id= role_id="+fixture.CustomRoleID+" scope="]; got != "Global Administrator: PT2H, Fixture Operator: PT8H" {
 		t.Errorf("listed %s", got)
 	}
 
@@ -191,7 +192,7 @@ func TestEveryAttributeHasADescription(t *testing.T) {
 			secrets = append(secrets, a.Name)
 		}
 	}
-	if want := []string{"access_token", "client_certificate", "client_certificate_password", "client_secret", "oidc_request_token", "oidc_token"}; !slices.Equal(secrets, want) {
+	if want := []string{"access_token", "arm_access_token", "client_certificate", "client_certificate_password", "client_secret", "oidc_request_token", "oidc_token"}; !slices.Equal(secrets, want) {
 		t.Errorf("the sensitive arguments are %q", secrets)
 	}
 }

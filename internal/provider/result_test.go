@@ -162,6 +162,14 @@ func (r result) sendsAtMost(most int) result {
 	return r
 }
 
+func (r result) saysOnly(count int) result {
+	r.t.Helper()
+	if len(r.diagnostics) != count {
+		r.t.Errorf("want %d diagnostics, got:\n%s", count, r.text)
+	}
+	return r
+}
+
 func (r result) waitsBetween(least, most time.Duration) result {
 	r.t.Helper()
 	if r.waited < least || r.waited > most {

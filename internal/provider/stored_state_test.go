@@ -1,8 +1,13 @@
 package provider_test
 
 import (
+	"encoding/json"
+	"errors"
+	"fmt"
 	"os"
 	"testing"
+
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 )
 
 // testdata/state-v0.json is a state file, private state included, as the first
@@ -30,5 +35,38 @@ func TestStateOfTheFirstReleaseOpensWhole(t *testing.T) {
 	w.apply(stateV0Config(), "-destroy").passes()
 	if restored := encode([]any{w.server.Rules(members), w.server.Rules(exchange)}); !sameMeaning(decode(`{"v":`+restored+`}`), decode(`{"v":`+original+`}`)) {
 		t.Errorf("restored\n%s\nwant\n%s", restored, original)
+	}
+}
+
+func TestIdentityOfTheFirstReleaseStaysTheSame(t *testing.T) {
+	p := newWorld(t).protocol(t)
+	const typeName = "pim_role_policy"
+	stored := fmt.Sprintf(`{"group_id":%q,"role_id":"member"}`, members.GroupID)
+	// Terraform decodes an identity of the current version by itself.
+	identity := &tfprotov6.ResourceIdentityData{IdentityData: &tfprotov6.DynamicValue{JSON: []byte(stored)}}
+	if version := p.identities[typeName].Version; version != 0 {
+		t.Fatalf("identities have version %d, so stored ones need an upgrade", version)
+	}
+
+	var file struct {
+		Resources []struct {
+			Type      string
+			Instances []struct{ Attributes json.RawMessage }
+		}
+	}
+	data, err := os.ReadFile("testdata/state-v0.json")
+	must(errors.Join(err, json.Unmarshal(data, &file)))
+	if file.Resources[0].Type != typeName {
+		t.Fatalf("the state begins with %s", file.Resources[0].Type)
+	}
+	old := file.Resources[0].Instances[0]
+	state, err := p.server.UpgradeResourceState(t.Context(), &tfprotov6.UpgradeResourceStateRequest{TypeName: typeName, RawState: &tfprotov6.RawState{JSON: old.Attributes}})
+	p.succeeded(state.Diagnostics, err)
+
+	// The framework refuses a refresh that changes an identity.
+	read, err := p.server.ReadResource(t.Context(), &tfprotov6.ReadResourceRequest{TypeName: typeName, CurrentState: state.UpgradedState, CurrentIdentity: identity})
+	p.succeeded(read.Diagnostics, err)
+	if got := p.identity(typeName, read.NewIdentity); got != "group_id="+members.GroupID+" role_id=member scope=" {
+		t.Errorf("the identity is %s", got)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -29,9 +30,13 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
-	for name, value := range map[string]string{"CHECKPOINT_DISABLE": "1", "TF_CLI_CONFIG_FILE": os.DevNull, "TF_LOG_SDK": "off", "TF_LOG_PROVIDER_PIM": "off"} {
+	for name, value := range map[string]string{
+		"CHECKPOINT_DISABLE": "1", "TF_CLI_CONFIG_FILE": os.DevNull, "TF_LOG_SDK": "off", "TF_LOG_PROVIDER_PIM": "off",
+		"GOGC": "400", // Terraform spends much of a short run collecting garbage.
+	} {
 		must(os.Setenv(name, value))
 	}
+	debug.SetGCPercent(400)
 	// Property tests run real Terraform, so they are few and seeded. Flags override both.
 	must(flag.Set("rapid.seed", "1"))
 	must(flag.Set("rapid.checks", "4"))
@@ -54,8 +59,10 @@ type world struct {
 	options provider.Options
 	// arguments go into the provider block.
 	arguments string
-	workspace *tfrun.Workspace
-	attached  map[string]reattach
+	// checksReferences is set by the tests of what rules point at. The others make up their approvers.
+	checksReferences bool
+	workspace        *tfrun.Workspace
+	attached         map[string]reattach
 	// command is what Terraform is running, which the provider cannot see from inside the tests.
 	command atomic.Pointer[tfcommand.Command]
 	ctx     context.Context
@@ -93,7 +100,10 @@ func worldOf(t testingT, tenant *fixture.Tenant) *world {
 	w.server = fixture.New(tenant, fixture.Options{Now: w.clock.Now})
 	listener := w.server.Start()
 	t.Cleanup(listener.Close)
-	w.env = map[string]string{"PIM_GRAPH_ENDPOINT": listener.URL, "PIM_ACCESS_TOKEN": fixture.AccessToken}
+	w.env = map[string]string{
+		"PIM_GRAPH_ENDPOINT": listener.URL, "PIM_ACCESS_TOKEN": fixture.AccessToken,
+		"PIM_ARM_ENDPOINT": listener.URL, "PIM_ARM_ACCESS_TOKEN": fixture.ARMAccessToken,
+	}
 	w.options = provider.Options{Version: "test", Unlogged: true, Clock: w.clock, PeerPatience: time.Minute}
 	w.options.Getenv = func(name string) string { return w.env[name] }
 
@@ -130,7 +140,14 @@ func (w *world) newProviderServer() tfprotov6.ProviderServer {
 
 // write replaces the configuration.
 func (w *world) write(config string) {
-	must(w.workspace.Write("main.tf", tfrun.Requirement+"provider \"pim\" {\n"+w.arguments+"\n}\n"+config))
+	must(w.workspace.Write("main.tf", tfrun.Requirement+"provider \"pim\" {\n"+w.providerArguments()+"\n}\n"+config))
+}
+
+func (w *world) providerArguments() string {
+	if w.checksReferences {
+		return w.arguments
+	}
+	return w.arguments + "\nreferences = \"ignore\""
 }
 
 // prepare starts a command a minute after the last, with an empty request log.
@@ -159,6 +176,9 @@ func (w *world) run(args ...string) result {
 		if request.Method != http.MethodGet && (args[0] != "apply" || request.Method != http.MethodPatch) {
 			w.t.Errorf("terraform %s sent %s %s", args[0], request.Method, request.Path)
 		}
+	}
+	if stray := w.server.Misdirected(); len(stray) > 0 {
+		w.t.Errorf("a token reached the other service, at %s", stray[0].Path)
 	}
 	if strings.Contains(r.text, "bug in the provider") {
 		w.t.Fatalf("Terraform found fault with the provider:\n%s", r.text)

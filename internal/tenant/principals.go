@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/reference"
+	"terraform-provider-pim/internal/transport"
 )
 
 // FindUsers returns the object ids of sign-in names. With wait, it gives new users time to appear.
@@ -100,7 +102,9 @@ func (t *Tenant) PIMGroups(ctx context.Context) (groups []PIMGroup, _ error) {
 	ids, err := t.client.PIMGroupIDs(ctx)
 	var found []reference.Principal
 	if err == nil {
-		found, err = t.client.Groups(ctx, graph.ByID, ids)
+		if found, err = t.client.Groups(ctx, graph.ByID, ids); transport.Status(err) == http.StatusForbidden {
+			return t.groupsWithPolicies(ctx, ids), nil
+		}
 	}
 	if err != nil {
 		return nil, &ListError{"the groups that use PIM", err}
@@ -116,6 +120,20 @@ func (t *Tenant) PIMGroups(ctx context.Context) (groups []PIMGroup, _ error) {
 	}
 	slices.SortFunc(groups, func(a, b PIMGroup) int { return cmp.Compare(a.ID, b.ID) })
 	return groups, nil
+}
+
+// groupsWithPolicies tells the deleted groups by their policies, for a caller who may not read groups.
+func (t *Tenant) groupsWithPolicies(ctx context.Context, ids []string) (groups []PIMGroup) {
+	members := slices.DeleteFunc(bothRoles(ids), func(target policy.Target) bool { return target.RoleID != policy.Member })
+	for _, p := range readEach(members, nil, func(target policy.Target) Named {
+		_, err := t.Existing(ctx, target)
+		return Named{Live: policy.Live{Target: target, Err: err}}
+	}) {
+		if missing := asMissing(p.Err); missing == nil || !missing.Gone() {
+			groups = append(groups, PIMGroup{ID: p.Target.GroupID})
+		}
+	}
+	return groups
 }
 
 // WithRoles fills in the roles that groups hold.

@@ -1,0 +1,1 @@
+terraform import pim_role_policy_rule_custom_extension.teams "directory/Teams Administrator/CustomExtension_PreApproval_EndUser_Assignment"
