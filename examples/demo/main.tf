@@ -20,6 +20,12 @@ variable "global_admin_activation" {
   default     = "PT1H"
 }
 
+variable "global_admin_context" {
+  description = "An authentication context to take the place of MFA."
+  type        = string
+  default     = null
+}
+
 resource "pim_role_policy_rule_expiration" "exchange" {
   role             = "Exchange Administrator"
   applies_to       = "activation"
@@ -31,8 +37,9 @@ resource "pim_role_policy" "global_admin" {
   weakening_reason = var.reason
 
   activation = {
-    expiration    = { maximum_duration = var.global_admin_activation }
-    enablement    = { require_mfa = true, require_ticket = true }
-    notifications = { admin = { recipients = ["soc@example.com"] } }
+    expiration             = { maximum_duration = var.global_admin_activation }
+    enablement             = { require_mfa = var.global_admin_context == null, require_ticket = true }
+    authentication_context = { enabled = var.global_admin_context != null, claim_value = var.global_admin_context }
+    notifications          = { admin = { recipients = ["soc@example.com"] } }
   }
 }

@@ -8,7 +8,7 @@ locals {
   # A name that is null, as optional(string) leaves it, falls back on the role.
   policies = {
     for p in var.config.policies :
-    coalesce(try(p.name, null), p.role) => merge({ overrides = null, group_id = null, on_destroy = null, weakening_reason = null }, p)
+    coalesce(try(p.name, null), p.role) => merge({ overrides = null, group_id = null, scope = null, on_destroy = null, weakening_reason = null }, p)
   }
 
   # Every tier is checked, whether or not a policy uses it.
@@ -21,6 +21,7 @@ resource "pim_role_policy" "this" {
 
   role                = each.value.role
   group_id            = each.value.group_id
+  scope               = each.value.scope
   on_destroy          = each.value.on_destroy
   weakening_reason    = each.value.weakening_reason
   activation          = local.settings[each.key].activation

@@ -1,5 +1,5 @@
 variable "config" {
-  description = "An object of tiers (settings by name) and policies (a list of role, tier, and optionally overrides, group_id, name, on_destroy and weakening_reason)."
+  description = "An object of tiers (settings by name) and policies (a list of role, tier, and optionally overrides, group_id, scope, name, on_destroy and weakening_reason)."
   # An object type would drop misspelt names before they could be checked.
   type = any
 
@@ -26,9 +26,9 @@ variable "config" {
   validation {
     condition = alltrue([
       for p in try(concat(var.config.policies, []), []) :
-      length(setsubtract(try(keys(p), []), ["role", "tier", "overrides", "group_id", "name", "on_destroy", "weakening_reason"])) == 0
+      length(setsubtract(try(keys(p), []), ["role", "tier", "overrides", "group_id", "scope", "name", "on_destroy", "weakening_reason"])) == 0
     ])
-    error_message = "A policy has a name other than role, tier, overrides, group_id, name, on_destroy and weakening_reason. The policies have: ${
+    error_message = "A policy has a name other than role, tier, overrides, group_id, scope, name, on_destroy and weakening_reason. The policies have: ${
       join(", ", distinct(flatten([for p in try(concat(var.config.policies, []), []) : try(keys(p), [])])))
     }."
   }

@@ -27,6 +27,8 @@ type rig struct {
 	listener  *fixture.Listener
 	workspace *tfrun.Workspace
 	usageFile string // "" where the provider is not metered
+	// refusal, where set, is what a command must fail with.
+	refusal string
 	err       error
 }
 
@@ -43,7 +45,10 @@ func (b bench) newRig(config string, groups int, metered bool) *rig {
 	if r.err = err; err != nil {
 		return r
 	}
-	r.workspace.Env = []string{"PIM_GRAPH_ENDPOINT=" + r.listener.URL, "PIM_ACCESS_TOKEN=" + fixture.AccessToken}
+	r.workspace.Env = []string{
+		"PIM_GRAPH_ENDPOINT=" + r.listener.URL, "PIM_ACCESS_TOKEN=" + fixture.AccessToken,
+		"PIM_ARM_ENDPOINT=" + r.listener.URL, "PIM_ARM_ACCESS_TOKEN=" + fixture.ARMAccessToken,
+	}
 	binary := b.provider
 	if metered {
 		binary, r.usageFile = b.meter, filepath.Join(dir, "usage")
@@ -74,8 +79,9 @@ func (r *rig) terraform(args ...string) (c cost) {
 	r.server.ResetRequests()
 	started := time.Now()
 	output, err := r.workspace.Command(r.ctx, append(args, "-no-color")...).CombinedOutput()
-	if c.wall = time.Since(started); err != nil {
-		r.err = fmt.Errorf("terraform %s: %w\n%s", args[0], err, output[max(0, len(output)-3000):])
+	refused := err != nil && strings.Contains(strings.Join(strings.Fields(string(output)), " "), r.refusal)
+	if c.wall = time.Since(started); refused != (r.refusal != "") || (err != nil && !refused) {
+		r.err = fmt.Errorf("terraform %s: %v\n%s", args[0], fmt.Sprint(err), output[max(0, len(output)-3000):])
 		return c
 	}
 	for _, request := range r.server.Requests() {

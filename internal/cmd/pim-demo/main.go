@@ -103,6 +103,9 @@ func (d *demo) play() {
 	d.terraform("apply -compact-warnings longer", "1 changed")
 	d.tenantHolds(global, "PT8H")
 
+	d.step("A pull request trades MFA for a context whose Conditional Access policy only reports: that asks for nothing, and is refused")
+	d.refused("plan -var global_admin_context="+fixture.ReportOnlyContext, `Error: Weakening "Global Administrator"`, "is not enforced", `"MFA pilot" is report-only`)
+
 	d.step("Go back to one hour, and import a rule that is already there")
 	d.err = errors.Join(d.err, d.workspace.Write("import.tf", importedRule))
 	d.terraform("apply -auto-approve", "1 imported, 0 added, 1 changed")
