@@ -1,0 +1,83 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"terraform-provider-pim/internal/policy"
+)
+
+// visible spells out the characters that could end a line, steer a terminal or reorder what is shown.
+func visible(text string) string {
+	if !strings.ContainsFunc(text, isHidden) {
+		return text
+	}
+	var b strings.Builder
+	for _, r := range text {
+		if isHidden(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// isHidden spares the joiners, without which Persian and emoji are misspelt.
+func isHidden(r rune) bool {
+	return r != '\u200c' && r != '\u200d' && unicode.In(r, unicode.Cc, unicode.Cf, unicode.Zl, unicode.Zp)
+}
+
+func count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprint(n, " ", many)
+}
+
+func joinAnd(parts []string) string {
+	if last := len(parts) - 1; last > 0 {
+		return strings.Join(parts[:last], ", ") + " and " + parts[last]
+	}
+	return strings.Join(parts, "")
+}
+
+func oneIf(holds bool) int {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
+// SettingName is where a setting is in pim_role_policy.
+func SettingName(k policy.Key) string { return strings.Join(k.Path(), ".") }
+
+// plainValue shows a setting without quotes or brackets, and approvers with their names.
+func (r Report) plainValue(rules policy.Rules, k policy.Key) string {
+	if !rules.States(k) {
+		return ""
+	}
+	switch setting := k.Setting.(type) {
+	case *policy.Field[string]:
+		return *setting.Get(rules[k.Rule])
+	case *policy.Field[policy.TextSet]:
+		return strings.Join(*setting.Get(rules[k.Rule]), ", ")
+	case *policy.Field[policy.Approvers]:
+		approvers := rules.ApproversOf(k)
+		return strings.Join(append(r.principals("user", approvers.Users), r.principals("group", approvers.Groups)...), ", ")
+	}
+	return rules.Format(k)
+}
+
+// principals keeps the id beside the name, since anyone can name a group alike.
+func (r Report) principals(noun string, ids policy.TextSet) (shown []string) {
+	for _, id := range ids {
+		if name := r.Names[id]; name != "" {
+			id = name + " (" + id + ")"
+		}
+		shown = append(shown, noun+" "+id)
+	}
+	return shown
+}
