@@ -1,0 +1,143 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/hashicorp/go-hclog"
+	"github.com/hashicorp/go-plugin"
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
+
+	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/provider"
+	"terraform-provider-pim/internal/report"
+	"terraform-provider-pim/internal/tfrun"
+)
+
+// The provider runs in this process, where it would log every call.
+var quietenProvider = sync.OnceFunc(func() {
+	_, _ = os.Setenv("TF_LOG_SDK", "off"), os.Setenv("TF_LOG_PROVIDER_PIM", "off")
+})
+
+// pullRequest makes plans with real Terraform, for the tenant of its shell.
+type pullRequest struct {
+	*shell
+	workspace *tfrun.Workspace
+}
+
+func newPullRequest(t *testing.T) *pullRequest {
+	quietenProvider()
+	t.Parallel()
+	workspace, err := tfrun.New(t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &pullRequest{newShell(t, fixture.Embedded()), workspace}
+}
+
+// terraform starts a provider for each command, as Terraform would.
+func (pr *pullRequest) terraform(args ...string) (string, error) {
+	started := make(chan *plugin.ReattachConfig)
+	server := func() tfprotov6.ProviderServer {
+		return provider.NewServer(provider.Options{Options: pr.signIn, Clock: pr.clock, Dir: pr.workspace.Dir, Unlogged: true})
+	}
+	go func() {
+		if err := tf6server.Serve(provider.Address, server, tf6server.WithDebug(pr.t.Context(), started, nil),
+			tf6server.WithGoPluginLogger(hclog.NewNullLogger()), tf6server.WithoutLogStderrOverride(), tf6server.WithLogEnvVarName("PIM")); err != nil {
+			panic(err)
+		}
+	}()
+	c := <-started
+	pr.workspace.Env = []string{fmt.Sprintf(`TF_REATTACH_PROVIDERS={%q: {"Protocol": %q, "ProtocolVersion": %d, "Pid": %d, "Test": true, "Addr": {"Network": %q, "String": %q}}}`,
+		provider.Address, c.Protocol, c.ProtocolVersion, c.Pid, c.Addr.Network(), c.Addr.String())}
+	output, err := pr.workspace.Command(pr.t.Context(), args...).CombinedOutput()
+	return string(output), err
+}
+
+func (pr *pullRequest) succeeds(args ...string) string {
+	pr.t.Helper()
+	output, err := pr.terraform(args...)
+	if err != nil {
+		pr.t.Fatalf("terraform %s: %v\n%s", args[0], err, output)
+	}
+	return output
+}
+
+func (pr *pullRequest) save(name, content string) (path string) {
+	pr.t.Helper()
+	path = filepath.Join(pr.workspace.Dir, name)
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		pr.t.Fatal(err)
+	}
+	if err := pr.workspace.Write(name, content); err != nil {
+		pr.t.Fatal(err)
+	}
+	return path
+}
+
+func (pr *pullRequest) apply(config string) {
+	pr.t.Helper()
+	pr.save("main.tf", tfrun.Requirement+config)
+	pr.succeeds("apply", "-auto-approve", "-no-color")
+}
+
+// plan returns the path of the plan's JSON.
+func (pr *pullRequest) plan(config string, args ...string) string {
+	pr.t.Helper()
+	pr.save("main.tf", tfrun.Requirement+config)
+	if strings.Contains(config, `module "`) {
+		pr.succeeds("get")
+	}
+	pr.succeeds(append([]string{"plan", "-no-color", "-out=tfplan"}, args...)...)
+	return pr.save("plan.json", pr.succeeds("show", "-json", "tfplan"))
+}
+
+// reviews checks the verdict, the exit status and the rows, each as "class setting from > to [reason] for roles".
+func (pr *pullRequest) reviews(plan string, verdict report.Verdict, want ...string) outcome {
+	pr.t.Helper()
+	code := 0
+	if verdict == report.Weakens || verdict == report.Incomplete {
+		code = exitFailOn
+	}
+	got := pr.tfpim("review", plan, "--format", "json", "--fail-on-weakening").exitsWith(pr.t, code, fmt.Sprintf(`"verdict": %q`, verdict))
+	var review struct{ Changes []report.Row }
+	if err := json.Unmarshal([]byte(got.stdout), &review); err != nil {
+		pr.t.Fatal(err)
+	}
+	var rows []string
+	for _, row := range review.Changes {
+		var roles []string
+		for _, at := range row.Resources {
+			roles = append(roles, at.Role)
+		}
+		if len(roles) > 2 {
+			roles = []string{fmt.Sprint(len(roles))}
+		}
+		rows = append(rows, fmt.Sprintf("%s %s %s > %s [%s] for %s", row.Class, row.Setting, row.From, row.To, row.Reason, strings.Join(roles, ", ")))
+	}
+	if diff := cmp.Diff(slices.Sorted(slices.Values(want)), slices.Sorted(slices.Values(rows))); diff != "" {
+		pr.t.Errorf("the rows differ:\n%s\n%s", diff, strings.Join(rows, "\n"))
+	}
+	return got
+}
+
+func (pr *pullRequest) readNothing() {
+	pr.t.Helper()
+	if requests := pr.server.Requests(); len(requests) > 0 {
+		pr.t.Errorf("the review asked for %s", requests[0].Path)
+	}
+}
+
+// limited is a resource that limits a role's activation. Its arguments are HCL.
+func limited(name, role, duration string, more ...string) string {
+	return fmt.Sprintf("resource \"pim_role_policy_rule_expiration\" %q {\nrole = %s\napplies_to = \"activation\"\nmaximum_duration = %s\n%s\n}\n",
+		name, role, duration, strings.Join(more, "\n"))
+}

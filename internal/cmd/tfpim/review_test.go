@@ -1,0 +1,225 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/report"
+	"terraform-provider-pim/internal/tfrun"
+)
+
+const activationLimit = "activation.expiration.maximum_duration"
+
+func TestReviewGivesOneChangeOverManyRolesOneRow(t *testing.T) {
+	pr := newPullRequest(t)
+	var roles, imports string
+	for _, role := range policy.BuiltInRoles()[:20] {
+		roles += fmt.Sprintf("%q,", role.Name)
+		imports += fmt.Sprintf("import {\nto = module.tier.pim_role_policy_rule_expiration.all[%q]\nid = \"directory/%s/Expiration_EndUser_Assignment\"\n}\n", role.Name, role.TemplateID)
+	}
+	pr.save("tier/main.tf", tfrun.Requirement+`variable "limit" {}`+"\n"+limited("all", "each.key", "var.limit", "for_each = toset(["+roles+"])"))
+	plan := pr.plan(imports + `
+		module "tier" {
+			source = "./tier"
+			limit  = "pt600m"
+		}
+		import {
+			to = pim_role_policy.global
+			id = "directory/Global Administrator"
+		}
+		resource "pim_role_policy" "global" {
+			role       = "Global Administrator"
+			activation = { enablement = { require_ticket = true } }
+		}`)
+	pr.reviews(plan, report.Weakens,
+		"weakening "+activationLimit+" PT8H > PT10H [] for 20",
+		"no_weaker activation.enablement.require_ticket false > true [] for Global Administrator")
+	pr.readNothing()
+
+	comment := pr.tfpim("review", plan).exitsWith(t, 0, "21 to import and 21 to change", "| `PT8H` | `PT10H` | The role can be held for longer. | **20 roles:** ").stdout
+	if !strings.HasPrefix(comment, "## PIM review: ✖ this plan weakens security\n") || strings.Index(comment, "PT10H") > strings.Index(comment, "require_ticket") {
+		t.Errorf("the verdict and the weakening do not come first:\n%s", comment)
+	}
+}
+
+func TestReviewOfReasonsReplacementsAndDestroys(t *testing.T) {
+	pr := newPullRequest(t)
+	const global, exchange, reason = `"Global Administrator"`, `"Exchange Administrator"`, `weakening_reason = "CHG-1"`
+	kept, restored := limited("kept", `"User Administrator"`, `"PT1H"`), limited("restored", `"Billing Administrator"`, `"PT1H"`, `on_destroy = "restore"`)
+	settled := limited("a", global, `"PT1H"`, reason) + limited("b", exchange, `"PT1H"`)
+	pr.apply(settled + kept + restored)
+
+	pr.reviews(pr.plan(settled+restored), report.NoChange).exitsWith(t, 0, `"destroy": 1`)
+	pr.reviews(pr.plan(settled), report.Incomplete, "not_judged on_destroy  > (values from before Terraform) [] for Billing Administrator")
+	pr.reviews(pr.plan(limited("a", global, `"PT2H"`, `weakening_reason = "CHG-2"`)+restored), report.Excused,
+		"weakening "+activationLimit+" PT1H > PT2H [CHG-2] for Global Administrator")
+
+	// The reason is spent, in whatever spelling. A replacement on the same policy needs no tenant.
+	pr.reviews(pr.plan(limited("a", global, `"PT2H"`, `weakening_reason = " chg-1"`)+restored, "-replace=pim_role_policy_rule_expiration.a"), report.Weakens,
+		"weakening "+activationLimit+" PT1H > PT2H [] for Global Administrator").exitsWith(t, exitFailOn, `"replace": 1`)
+	pr.readNothing()
+
+	// One on another policy is compared with that policy, and not with the state.
+	pr.reviews(pr.plan(limited("b", `"Teams Administrator"`, `"PT2H"`)+restored), report.NoWeakening,
+		"no_weaker "+activationLimit+" PT8H > PT2H [] for Teams Administrator")
+}
+
+func TestReviewJudgesTheResourcesOfAPolicyTogether(t *testing.T) {
+	pr := newPullRequest(t)
+	trade := func(claim string) string {
+		return fmt.Sprintf(`
+			resource "pim_role_policy_rule_enablement" "mfa" {
+				role        = "Global Administrator"
+				applies_to  = "activation"
+				require_mfa = false
+			}
+			resource "pim_role_policy_rule_authentication_context" "context" {
+				role        = "Global Administrator"
+				enabled     = true
+				claim_value = %q
+			}`, claim)
+	}
+	rows := func(ofMFA, ofContext, claim string) []string {
+		return []string{
+			ofMFA + " activation.enablement.require_mfa true > false [] for Global Administrator",
+			ofContext + " activation.authentication_context.enabled false > true [] for Global Administrator",
+			ofContext + ` activation.authentication_context.claim_value "" > "` + claim + `" [] for Global Administrator`,
+		}
+	}
+	pr.reviews(pr.plan(trade("c3")), report.NoWeakening, rows("no_weaker", "no_weaker", "c3")...)
+	pr.reviews(pr.plan(trade("c4")), report.Weakens, append(rows("weakening", "no_weaker", "c4"),
+		`warning activation.authentication_context.claim_value "" > "c4" [] for Global Administrator`)...)
+
+	// As updates they read no tenant, and so cannot tell the one context from the other.
+	pr.reviews(pr.plan(trade("c4")+`
+		import {
+			to = pim_role_policy_rule_enablement.mfa
+			id = "directory/Global Administrator/Enablement_EndUser_Assignment"
+		}
+		import {
+			to = pim_role_policy_rule_authentication_context.context
+			id = "directory/Global Administrator/AuthenticationContext_EndUser_Assignment"
+		}`), report.Incomplete, rows("not_judged", "not_judged", "c4")...)
+	pr.readNothing()
+}
+
+func TestReviewNeverCallsAnUnknownValueSafe(t *testing.T) {
+	pr := newPullRequest(t)
+	pr.save("tier/main.tf", tfrun.Requirement+`variable "limit" {}
+		resource "pim_role_policy" "p" {
+			role       = "Teams Administrator"
+			activation = { expiration = { maximum_duration = var.limit } }
+		}`)
+	plan := pr.plan(`
+		resource "terraform_data" "later" { input = { limit = "PT24H", role = "User Administrator" } }
+		locals { limit = terraform_data.later.output.limit }
+		module "tier" {
+			source = "./tier"
+			limit  = terraform_data.later.output.limit
+		}
+		import {
+			to = pim_role_policy_rule_expiration.update
+			id = "directory/Global Administrator/Expiration_EndUser_Assignment"
+		}` + "\n" +
+		limited("update", `"Global Administrator"`, "local.limit") +
+		limited("create", `"Exchange Administrator"`, "local.limit") +
+		limited("function", `"Billing Administrator"`, `uuid() == "" ? "PT1H" : "PT24H"`) +
+		limited("role", "terraform_data.later.output.role", `"PT1H"`) +
+		limited("known", "each.key", "each.value", `for_each = { "Printer Administrator" = "PT1H" }`))
+	pr.reviews(plan, report.Incomplete,
+		"not_judged "+activationLimit+" PT8H > (known after apply) [] for Global Administrator",
+		"not_judged "+activationLimit+"  > (known after apply) [] for Exchange Administrator, Billing Administrator",
+		"not_judged "+activationLimit+" (not read) > PT1H [] for pim_role_policy_rule_expiration.role",
+		"not_judged activation  > (known after apply) [] for Teams Administrator",
+		"no_weaker "+activationLimit+" PT8H > PT1H [] for Printer Administrator")
+}
+
+func TestReviewReadsTheTenantForNewResources(t *testing.T) {
+	pr := newPullRequest(t)
+	pr.addOddRole()
+	plan := pr.plan(fmt.Sprintf(`
+		locals { tier = provider::pim::merge({ activation = { expiration = { maximum_duration = "PT9H" } } }) }
+		resource "pim_role_policy" "group" {
+			role              = "member"
+			group_id          = %q
+			activation        = local.tier.activation
+			active_assignment = local.tier.active_assignment
+		}`, fixture.GroupID) + "\n" +
+		limited("odd", `"`+oddRoleID+`"`, `"PT2H"`, `weakening_reason = "@all | see\n# this"`) +
+		limited("azure", `"Owner"`, `"PT1H"`, `scope = "`+fixture.SubscriptionScope+`"`))
+	pr.reviews(plan, report.Weakens,
+		"weakening "+activationLimit+" PT8H > PT9H [] for Production Operators (member)",
+		"weakening "+activationLimit+" PT1H30M > PT2H [@all | see\n# this] for "+oddRoleName,
+		"no_weaker "+activationLimit+" PT8H > PT1H [] for Owner at "+fixture.SubscriptionScope)
+	pr.tfpim("review", plan).exitsWith(t, 0, "**Reason given:** `@all \\| see\\n# this` | `=1+1 <img src=x> ${a} \"b\" \\| c\\n# Approved` |\n")
+
+	unread := []string{
+		"not_judged " + activationLimit + " (not read) > PT9H [] for group " + fixture.GroupID + " (member)",
+		"not_judged " + activationLimit + " (not read) > PT2H [@all | see\n# this] for " + oddRoleID,
+		"not_judged " + activationLimit + " (not read) > PT1H [] for Owner at " + fixture.SubscriptionScope,
+	}
+	pr.tfpim("review", plan, "--timeout", "1ns", "--fail-on-weakening").exitsWith(t, exitFailOn, "could not be judged", "raise --timeout")
+	pr.server.Inject(fixture.Fault{Kind: fixture.ServerError})
+	pr.reviews(plan, report.Incomplete, unread...)
+
+	delete(pr.env, "PIM_ACCESS_TOKEN")
+	delete(pr.env, "PIM_ARM_ACCESS_TOKEN")
+	pr.env["ARM_USE_CLI"] = "false"
+	pr.reviews(plan, report.Incomplete, unread...).exitsWith(t, exitFailOn, "sign in")
+	pr.readNothing()
+}
+
+func TestReviewDoesNotCompareWithAnotherTenant(t *testing.T) {
+	pr := newPullRequest(t)
+	plan := pr.plan(limited("old", `"Global Administrator"`, `"PT8H"`) + limited("new", `"Exchange Administrator"`, `"PT1H"`) + `
+		import {
+			to = pim_role_policy_rule_expiration.old
+			id = "directory/Global Administrator/Expiration_EndUser_Assignment"
+		}`)
+	newShell(t, fixture.EmbeddedAs(oddRoleID)).tfpim("review", plan, "--fail-on-weakening").exitsWith(t, exitFailOn, "another tenant", "(not read)")
+
+	aliased := func(arguments string) string {
+		return pr.plan("provider \"pim\" {\nalias = \"b\"\n" + arguments + "\n}\n" + limited("new", `"Exchange Administrator"`, `"PT1H"`, "provider = pim.b"))
+	}
+	pr.reviews(aliased(""), report.Incomplete, "not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator by pim.b")
+	pr.reviews(aliased(`tenant_id = "`+fixture.TenantID+`"`), report.NoWeakening, "no_weaker "+activationLimit+" PT8H > PT1H [] for Exchange Administrator by pim.b")
+}
+
+func TestReviewHidesWhatIsSensitive(t *testing.T) {
+	pr := newPullRequest(t)
+	pr.setRule(pr.roleNamed("Global Administrator"), "Notification_Admin_EndUser_Assignment", "Ada", `{"notificationRecipients": ["a@earlier.example"]}`)
+	plan := pr.plan(fmt.Sprintf(`
+		resource "pim_role_policy" "values" {
+			role             = "Global Administrator"
+			weakening_reason = sensitive("the merger")
+			activation = {
+				expiration    = { maximum_duration = sensitive("PT47H") }
+				enablement    = { require_ticket = true }
+				approval      = sensitive({ required = true, approvers = { user_ids = [%q] } })
+				notifications = { admin = { recipients = [sensitive("b@later.example")] } }
+			}
+		}`, fixture.DisabledUserID) + "\n" +
+		limited("role", `sensitive("Exchange Administrator")`, `"PT9H"`) +
+		limited("peer", `"member"`, `"PT9H"`, `group_id = sensitive("`+fixture.GroupID+`")`))
+
+	secrets := []string{
+		"merger", "PT47H", "P1DT23H", "earlier.example", "later.example", fixture.DisabledUserID, "Finn",
+		"Exchange", pr.server.RoleID("Exchange Administrator"), fixture.GroupID, "Production",
+	}
+	hides := func(phrases ...string) {
+		for _, format := range []string{"markdown", "json"} {
+			got := pr.tfpim("review", plan, "--format", format).exitsWith(t, 0, append(phrases, "(sensitive)", "pim_role_policy_rule_expiration.role", "PT9H")...)
+			for _, secret := range secrets {
+				if strings.Contains(got.stdout+got.stderr, secret) {
+					t.Errorf("the review shows %q:\n%s", secret, got.stdout)
+				}
+			}
+		}
+	}
+	hides("weakens", "could show a sensitive value")
+	pr.server.Inject(fixture.Fault{Kind: fixture.GraphError, Code: "Bad", Message: "no " + fixture.GroupID, Match: func(r fixture.Request) bool { return r.Ref.GroupID != "" }})
+	hides("is sensitive could not be read")
+}
