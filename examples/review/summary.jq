@@ -11,7 +11,7 @@ def event: (fromjson? | objects | select(has("@level"))) // { type: "text", text
 
 [inputs | select(. != "") | event] as $events
 | [$events[] | select(.type == "diagnostic").diagnostic] as $diagnostics
-| "## PIM review",
+| "### Terraform's messages",
   "",
   # A plan that failed counts only the changes that it got to.
   (select(all($diagnostics[]; .severity != "error")) | $events[] | select(.type == "change_summary")."@message" | line(4)),

@@ -32,4 +32,31 @@ jobs:
       # The provider comes from the archives committed in terraform.d/plugins,
       # and must match the committed lock file.
       - run: terraform init -input=false -lockfile=readonly
+      # tfpim is committed too, from the archive of the provider's version.
+      - run: echo "$PWD/tools" >> "$GITHUB_PATH"
       - run: bash review.sh
+        env:
+          PIM_COMMENT: ${{ runner.temp }}/comment.md
+      - if: ${{ !cancelled() }}
+        uses: actions/upload-artifact@v4
+        with:
+          name: pim-review
+          path: ${{ runner.temp }}/comment.md
+          retention-days: 1
+
+  # A job of its own, so that the pull request's code never holds a token that can write.
+  comment:
+    needs: plan
+    if: ${{ !cancelled() && github.event.pull_request.head.repo.full_name == github.repository }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 5
+    permissions:
+      pull-requests: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          name: pim-review
+      - run: gh pr comment "$PULL_REQUEST" --body-file comment.md --edit-last --create-if-none
+        env:
+          GH_TOKEN: ${{ github.token }}
+          PULL_REQUEST: ${{ github.event.pull_request.html_url }}

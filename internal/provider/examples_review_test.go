@@ -52,8 +52,8 @@ func TestTheScubaExampleMakesTheAuditPass(t *testing.T) {
 
 // reviewed is the outcome of the workflow's step.
 type reviewed struct {
-	passed       bool
-	log, summary string
+	passed                bool
+	log, summary, comment string
 }
 
 func needReviewTools(t *testing.T) {
@@ -73,12 +73,18 @@ func (w *world) runReviewScript(t *testing.T, opa string) reviewed {
 	// The real home has the module cache that "go run" needs.
 	wrapper := fmt.Sprintf("#!/bin/sh\nHOME=$REAL_HOME exec %s \"$@\"\n", opa)
 	must(os.WriteFile(filepath.Join(dir, "opa"), []byte(wrapper), 0o700))
+	tfpim, err := filepath.Abs("../cmd/tfpim")
+	must(err)
+	must(os.WriteFile(filepath.Join(dir, "tfpim"), fmt.Appendf(nil, "#!/bin/sh\nHOME=$REAL_HOME exec go run -C %q . \"$@\"\n", tfpim), 0o700))
 
 	w.prepare()
 	cmd := exec.CommandContext(w.ctx, "bash", "review.sh")
 	cmd.Dir, cmd.Env = w.workspace.Dir, w.workspace.Command(w.ctx).Env
 	cmd.Env = append(cmd.Env, "REAL_HOME="+os.Getenv("HOME"),
-		"PATH="+dir+string(os.PathListSeparator)+os.Getenv("PATH"), "GITHUB_STEP_SUMMARY="+filepath.Join(dir, "summary"))
+		"PATH="+dir+string(os.PathListSeparator)+os.Getenv("PATH"), "GITHUB_STEP_SUMMARY="+filepath.Join(dir, "summary"), "PIM_COMMENT="+filepath.Join(dir, "comment"))
+	for name, value := range w.env {
+		cmd.Env = append(cmd.Env, name+"="+value)
+	}
 	log, failure := cmd.CombinedOutput()
 	summary, err := os.ReadFile(filepath.Join(dir, "summary"))
 	if err != nil {
@@ -87,7 +93,31 @@ func (w *world) runReviewScript(t *testing.T, opa string) reviewed {
 	if slices.ContainsFunc(w.server.Requests(), isPatch) {
 		t.Error("the review sent a PATCH")
 	}
-	return reviewed{passed: failure == nil, log: string(log), summary: string(summary)}
+	comment, err := os.ReadFile(filepath.Join(dir, "comment"))
+	if err != nil || !strings.HasPrefix(string(summary), string(comment)) {
+		t.Errorf("the summary does not begin with the comment (%v):\n%s", err, summary)
+	}
+	return reviewed{passed: failure == nil, log: string(log), summary: string(summary), comment: string(comment)}
+}
+
+func TestTheScriptCommentsWithTfpimsReview(t *testing.T) {
+	needReviewTools(t)
+	w := newWorld(t).openReviewTools()
+	w.write(wholePolicy("p", exchange, limit("PT9H")))
+	got := w.runReviewScript(t, "true")
+	if row := "| `PT8H` | `PT9H` | The role can be held for longer. | Exchange Administrator |"; !got.passed || !strings.Contains(got.comment, row) {
+		t.Errorf("passed is %t, and the summary has:\n%s", got.passed, got.summary)
+	}
+
+	// A denial fails the job, and must not hide behind a clean comment.
+	if got = w.runReviewScript(t, "false"); got.passed || !strings.Contains(got.comment, "The check failed") {
+		t.Errorf("passed is %t, and the comment has:\n%s", got.passed, got.comment)
+	}
+
+	w.write("not Terraform")
+	if got = w.runReviewScript(t, "true"); got.passed || !strings.Contains(got.comment, "no plan to review") {
+		t.Errorf("passed is %t, and the comment has:\n%s", got.passed, got.comment)
+	}
 }
 
 func TestTheJobSummaryKeepsNamesAsText(t *testing.T) {
@@ -113,7 +143,10 @@ func TestTheJobSummaryKeepsNamesAsText(t *testing.T) {
 			t.Errorf("the summary lacks %q:\n%s", phrase, got.summary)
 		}
 	}
-	body, ok := strings.CutPrefix(got.summary, "## PIM review\n\n")
+	if !strings.HasPrefix(got.comment, "## PIM review: ▲ part of this plan could not be judged") || !strings.Contains(got.comment, "The plan failed") {
+		t.Errorf("the comment on a refused plan is:\n%s", got.comment)
+	}
+	body, ok := strings.CutPrefix(got.summary, got.comment+"\n### Terraform's messages\n\n")
 	for line := range strings.Lines(body) {
 		if !ok || (line != "\n" && !strings.HasPrefix(line, "    ")) || strings.ContainsAny(line, "\r\x1b\u202e") {
 			t.Errorf("this line is not plain text in the code block: %q", line)
