@@ -106,3 +106,22 @@ func TestABuiltInRoleNewerThanTheTableStays(t *testing.T) {
 		t.Errorf("got %s and %s", out.RoleDefinitions, out.Directory)
 	}
 }
+
+func TestAScopeKeepsItsKindAndItsParent(t *testing.T) {
+	s := newStandIns(nil)
+	subscription := "/subscriptions/" + s.id(someID)
+	for scope, want := range map[string]string{
+		"/providers/Microsoft.Management/managementGroups/" + someID: "/providers/Microsoft.Management/managementGroups/" + s.id(someID),
+		"/subscriptions/" + someID + "/resourceGroups/Owner":         subscription + "/resourceGroups/" + s.name("owner"),
+		"/subscriptions/" + someID + "/providers/Microsoft.Sql/servers/providers/databases/pay": subscription +
+			"/providers/Microsoft.Sql/servers/" + s.name("providers") + "/databases/" + s.name("pay"),
+		"/subscriptions/" + someID + "/providers/Contoso.Pay/ledgers/main": subscription +
+			"/providers/" + s.name("contoso.pay") + "/" + s.name("ledgers") + "/" + s.name("main"),
+		"/":        "/",
+		"/Contoso": s.name("/Contoso"),
+	} {
+		if got := s.azureID(scope); got != want {
+			t.Errorf("%s became %s, want %s", scope, got, want)
+		}
+	}
+}

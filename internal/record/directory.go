@@ -24,7 +24,7 @@ func (a assignments) unread() []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(a)), func(id string) bool { return a[id] != nil })
 }
 
-func (r reader) directory(ctx context.Context, known roles, skip []string) ([]json.RawMessage, error) {
+func (r *reader) directory(ctx context.Context, known roles, skip []string) ([]json.RawMessage, error) {
 	skipped := make([]role, len(skip))
 	for i, typed := range skip {
 		var err error
@@ -66,10 +66,10 @@ func (r reader) directory(ctx context.Context, known roles, skip []string) ([]js
 
 func (a assignments) roleIDs() []string { return slices.Collect(maps.Keys(a)) }
 
-func (r reader) listDirectory(ctx context.Context) (assignments, error) {
+func (r *reader) listDirectory(ctx context.Context) (assignments, error) {
 	r.say("Reading the policies of all directory roles")
 	found := assignments{}
-	items, err := r.client.RawAssignments(ctx, policy.Target{})
+	items, err := r.graph.RawAssignments(ctx, policy.Target{})
 	if !transport.KeptFailing(err) {
 		for _, item := range items {
 			s := summarise(item)
@@ -82,7 +82,7 @@ func (r reader) listDirectory(ctx context.Context) (assignments, error) {
 	}
 
 	r.say("Reading role by role, because the list of all roles fails: %v", err)
-	policies, err := r.client.DirectoryPolicyIDs(ctx)
+	policies, err := r.graph.DirectoryPolicyIDs(ctx)
 	for _, p := range policies {
 		found[p.Target.RoleID] = nil
 	}
@@ -90,12 +90,12 @@ func (r reader) listDirectory(ctx context.Context) (assignments, error) {
 }
 
 // readOneByOne fills in the unread roles, and returns why some stay unread.
-func (r reader) readOneByOne(ctx context.Context, known roles, found assignments) (failed map[string]error, _ error) {
+func (r *reader) readOneByOne(ctx context.Context, known roles, found assignments) (failed map[string]error, _ error) {
 	failed = map[string]error{}
 	unread := found.unread()
 	for i, id := range unread {
 		r.say("Reading role %d of %d: %s", i+1, len(unread), known.byID(id))
-		items, err := r.client.RawAssignments(ctx, policy.Target{RoleID: id})
+		items, err := r.graph.RawAssignments(ctx, policy.Target{RoleID: id})
 		found[id] = policyOf(id, items)
 		switch {
 		case transport.KeptFailing(err):

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 
+	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/graph"
 	"terraform-provider-pim/internal/policy"
 )
@@ -67,4 +69,24 @@ func (all roles) find(typed string) (role, error) {
 	}
 	return role{}, fmt.Errorf("no role is named %q. The nearest names are %s. Give one role to each flag; without %s, give a custom role by its template id",
 		typed, policy.TextSet(policy.NearestNames(typed, names)), graph.PermissionReadRoles)
+}
+
+// azureRole is the role that an assignment or a definition of ARM's is about.
+func (s summary) azureRole() role {
+	p, assigned := s.Properties, s.Properties.PolicyAssignmentProperties.RoleDefinition
+	id := cmp.Or(s.RoleDefinitionID, policy.Fold(s.Name))
+	return role{ID: id, TemplateID: id, Name: cmp.Or(assigned.DisplayName, p.RoleName), BuiltIn: policy.SameText(cmp.Or(assigned.Type, p.Type), "BuiltInRole")}
+}
+
+// azureRolesOf lists the roles of every recorded scope, each once.
+func azureRolesOf(r fixture.Recording) (all roles) {
+	seen := map[string]bool{}
+	for _, id := range slices.Sorted(maps.Keys(r.Scopes)) {
+		for _, item := range slices.Concat(r.Scopes[id].RoleDefinitions, r.Scopes[id].Assignments) {
+			if found := summarise(item).azureRole(); !seen[found.ID] {
+				seen[found.ID], all = true, append(all, found)
+			}
+		}
+	}
+	return all
 }

@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -19,41 +18,34 @@ var (
 	// idWords are what Graph joins to GUIDs to make policy and assignment ids.
 	idWords = []string{"Directory", "DirectoryRole", "Group", "/", policy.Member, policy.Owner}
 
-	guidPattern     = regexp.MustCompile(`(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}`)
-	durationPattern = regexp.MustCompile(`^P(\d+[YMWD])*(T([\d.]+[HMS])+)?$`)
+	guidPattern = regexp.MustCompile(`(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}`)
 	// keyPattern is how Graph spells a property, with or without an annotation.
 	keyPattern = regexp.MustCompile(`^([a-z][A-Za-z]*\d?)?(@odata\.[A-Za-z]+)?$`)
-	// ruleIDPattern allows for a GUID among the words, which is then replaced.
-	ruleIDPattern = regexp.MustCompile(`^[\w-]+$`)
-	typePattern   = regexp.MustCompile(`^#?(Collection\()?microsoft\.graph\.[A-Za-z.]+\d?\)?$`)
-	wordPattern   = regexp.MustCompile(`^[A-Za-z]+$`)
 )
-
-// vocabulary gives the places in an assignment where text is Graph's own and
-// not the tenant's, and what it looks like there. Text anywhere else is
-// replaced, so that a property that Graph adds later gives nothing away.
-var vocabulary = map[string]*regexp.Regexp{
-	"policy.rules.claimValue":                 regexp.MustCompile(`^[cC]\d{1,2}$`),
-	"policy.rules.enabledRules":               wordPattern,
-	"policy.rules.notificationLevel":          wordPattern,
-	"policy.rules.notificationType":           wordPattern,
-	"policy.rules.recipientType":              wordPattern,
-	"policy.rules.setting.approvalMode":       wordPattern,
-	"policy.rules.target.caller":              wordPattern,
-	"policy.rules.target.enforcedSettings":    wordPattern,
-	"policy.rules.target.inheritableSettings": wordPattern,
-	"policy.rules.target.level":               wordPattern,
-	"policy.rules.target.operations":          wordPattern,
-}
 
 // standIns derives each stand-in from its original and a random key that is
 // never saved, so a guess at an original cannot be checked.
 type standIns struct {
-	key   []byte
-	roles roles
+	key []byte
+	// public holds the GUIDs that are the same in every tenant.
+	public map[string]bool
 }
 
-func newStandIns(known roles) standIns { return standIns{[]byte(rand.Text()), known} }
+func newStandIns(known roles) standIns {
+	s := standIns{[]byte(rand.Text()), map[string]bool{}}
+	for _, id := range builtInStrengths {
+		s.public[id] = true
+	}
+	for _, builtIn := range policy.BuiltInAzureRoles() {
+		s.public[builtIn.TemplateID] = true
+	}
+	for _, r := range known {
+		if r.BuiltIn {
+			s.public[r.ID], s.public[r.TemplateID] = true, true
+		}
+	}
+	return s
+}
 
 func (s standIns) digest(original string) []byte {
 	mac := hmac.New(sha256.New, s.key)
@@ -64,7 +56,7 @@ func (s standIns) digest(original string) []byte {
 // id takes a GUID in any spelling.
 func (s standIns) id(original string) string {
 	id := policy.CanonicalID(original)
-	if s.roles.byID(id).BuiltIn {
+	if s.public[id] {
 		return original
 	}
 	standIn := uuid.UUID(s.digest(id))
@@ -76,6 +68,14 @@ func (s standIns) id(original string) string {
 func (s standIns) text(original string) string {
 	if joined, ok := s.joinedID(original); ok {
 		return joined
+	}
+	return s.name(original)
+}
+
+// name replaces what a person chose, even where it reads like a word of the service's.
+func (s standIns) name(original string) string {
+	if _, err := policy.ParseID(original); err == nil {
+		return s.id(original)
 	}
 	if strings.Contains(original, "@") && len(strings.Fields(original)) == 1 {
 		return fmt.Sprintf("mail-%x@example.com", s.digest(original)[:5])
@@ -97,16 +97,47 @@ func (s standIns) joinedID(original string) (string, bool) {
 	return strings.Join(parts, "_"), true
 }
 
+// azureID replaces the names in a path of ARM's one by one, so that a scope
+// stays of its kind, under its parent, and inside the ids of its policies.
+func (s standIns) azureID(original string) string {
+	segments := strings.Split(original, "/")
+	if segments[0] != "" || len(segments)%2 == 0 {
+		return s.text(original)
+	}
+	microsofts := true // whether the kinds that follow are of Microsoft's naming
+	for i := 1; i < len(segments); i += 2 {
+		kind, name := segments[i], segments[i+1]
+		if strings.EqualFold(kind, "providers") {
+			if microsofts = namespacePattern.MatchString(name); !microsofts {
+				segments[i+1] = s.name(name)
+			}
+			continue
+		}
+		if !microsofts || !wordPattern.MatchString(kind) {
+			segments[i] = s.name(kind)
+		}
+		if segments[i+1] = s.name(name); guidPattern.MatchString(name) {
+			segments[i+1] = s.text(name)
+		}
+	}
+	return strings.Join(segments, "/")
+}
+
 // at replaces the text found at a path, unless it says nothing of the tenant.
 func (s standIns) at(path, text string) string {
-	_, notATime := time.Parse(time.RFC3339, text)
-	switch known := vocabulary[path]; {
-	case text == "", notATime == nil, len(text) > 1 && durationPattern.MatchString(text),
-		known != nil && known.MatchString(text),
-		strings.HasSuffix(path, "@odata.type") && typePattern.MatchString(text):
+	path = inRule(path)
+	property := path[strings.LastIndex(path, ".")+1:]
+	switch {
+	case text == "":
 		return text
-	case path == "policy.rules.id" && ruleIDPattern.MatchString(text):
+	case property == "displayName", property == "roleName":
+		return s.name(text)
+	case isVocabulary(path, text):
+		return text
+	case path == "rule.id" && ruleIDPattern.MatchString(text):
 		return guidPattern.ReplaceAllStringFunc(text, s.id)
+	case slices.Contains(azureIDPaths, path):
+		return s.azureID(text)
 	}
 	return s.text(text)
 }
@@ -125,7 +156,7 @@ func (s standIns) walk(path string, value any) any {
 	case map[string]any:
 		object := make(map[string]any, len(value))
 		for key, item := range value {
-			item = s.walk(strings.TrimPrefix(path+"."+key, "."), item)
+			item = s.walk(path+"."+key, item)
 			if !keyPattern.MatchString(key) { // An object may be keyed by ids, names or addresses.
 				key = s.text(key)
 			}

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -41,14 +42,18 @@ func (s *source) matches(policies int) {
 	}
 }
 
+func (s *source) policyReads() int {
+	return len(slices.DeleteFunc(s.Requests(), func(r fixture.Request) bool { return !strings.Contains(r.Path, "/policies/") }))
+}
+
 func TestRecordTakesGroupIDsAsPeopleTypeThem(t *testing.T) {
 	s := newSource(t).customise()
 	output := s.records("--skip-directory-roles", "--group", " {"+strings.ToUpper(fixture.GroupID)+"}, "+fixture.FreshGroupID+",",
 		"--group", strings.ReplaceAll(fixture.SecondGroupID, "-", "")+"\r\n"+fixture.GroupID)
 	mentions(t, output, "sign-in: client secret", "group 3 of 3", "Saved 0 directory roles and 3 groups", "--anonymise")
 	s.matches(6)
-	if got := len(s.Requests()); got != 3 {
-		t.Errorf("%d requests, want one a group", got)
+	if got := s.policyReads(); got != 3 {
+		t.Errorf("%d reads of policies, want one a group", got)
 	}
 }
 
@@ -56,8 +61,9 @@ func TestRecordWaitsOutThrottlingAndGivesTheSameFilesAgain(t *testing.T) {
 	s := newSource(t).fewRoles().customise()
 	s.records("--group", fixture.GroupID)
 	first := s.saved()
-	if got := len(s.Requests()); got != 3 || s.clock.Slept() != 0 {
-		t.Errorf("%d requests and a wait of %s, want 3 and none", got, s.clock.Slept())
+	if got := len(s.Requests()); got != 11 || s.clock.Slept() != 0 {
+		// Three for the policies and roles, five for whole lists, two to look up ids, and one for the approvers' group.
+		t.Errorf("%d requests and a wait of %s, want 11 and none", got, s.clock.Slept())
 	}
 
 	s.Configure(func(sw *fixture.Switches) { sw.PageSize = 5 })
@@ -203,7 +209,7 @@ func TestARecordingSavedAgainOnWindowsLoadsAndADamagedOneSaysWhy(t *testing.T) {
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
 	var output strings.Builder
-	if code := run(stopped, []string{"serve", "--tenant", s.out}, &output, &output); code != 1 {
+	if code := run(stopped, []string{"serve", "--tenant", s.out}, surroundings(&output, &output, noVariables)); code != 1 {
 		t.Errorf("serve exited with %d", code)
 	}
 	mentions(t, output.String(), name, "is not valid JSON")

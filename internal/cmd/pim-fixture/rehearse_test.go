@@ -116,6 +116,7 @@ func TestAnAnonymisedCopyHoldsNoOriginalAndTakesAnApply(t *testing.T) {
 			delete(kept, ref.RoleID)
 		}
 	}
+	delete(kept, "00000000-0000-0000-0000-000000000004") // Microsoft's phishing-resistant strength
 	for _, id := range originals {
 		if kept[id] {
 			t.Fatalf("the recording holds %s", id)

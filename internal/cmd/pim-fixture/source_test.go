@@ -15,6 +15,7 @@ import (
 	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/clock"
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/fixturecmd"
 )
 
 const (
@@ -92,7 +93,9 @@ func (s *source) signIn() auth.Options {
 func (s *source) record(ctx context.Context, args ...string) (output string, err error) {
 	s.t.Helper()
 	var printed bytes.Buffer
-	err = recorder{s.signIn(), s.clock}.run(ctx, append([]string{"--out", s.out}, args...), &printed, &printed)
+	around := surroundings(&printed, &printed, s.signIn())
+	around.Clock = s.clock
+	err = command{name: "record", Command: &fixturecmd.Record{}}.run(ctx, append([]string{"--out", s.out}, args...), around)
 	if err != nil {
 		printed.WriteString(err.Error())
 	}

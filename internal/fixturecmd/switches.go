@@ -1,4 +1,4 @@
-package main
+package fixturecmd
 
 import (
 	"errors"
@@ -58,16 +58,16 @@ var handSwitches = []handSwitch{
 	{"unknown-policy-name-400", "", "ARM: answer 400 for an unknown name", func(s *fixture.Switches) any { return &s.UnknownPolicyNameIs400 }},
 	{"old-azure-ids", "", "ARM: start ids with /providers/Microsoft.Subscription", func(s *fixture.Switches) any { return &s.OldAzureIDs }},
 	{"no-effective-rules", "", "ARM: leave the rules out of assignments", func(s *fixture.Switches) any { return &s.NoEffectiveRules }},
-	{"assignments-filter", "honoured|ignored|refused", "ARM: treat their $filter so", func(s *fixture.Switches) any { return choice(&s.AssignmentsFilter) }},
-	{"empty-values", "absent|null|empty", "ARM: show what is not set so", func(s *fixture.Switches) any { return choice(&s.EmptyValues) }},
+	{"assignments-filter", "honoured|ignored|refused", "ARM: treat their $filter so", func(s *fixture.Switches) any { return modeOf(&s.AssignmentsFilter) }},
+	{"empty-values", "absent|null|empty", "ARM: show what is not set so", func(s *fixture.Switches) any { return modeOf(&s.EmptyValues) }},
 	{"preview-properties", "", "ARM: add exceptionMembers and the PIMOnlyMode rule", func(s *fixture.Switches) any { return &s.PreviewProperties }},
 	{"stable-version-hides-preview", "", "ARM: show those on preview versions only", func(s *fixture.Switches) any { return &s.StableVersionHidesPreview }},
 	{"enforce-arm-buckets", "", "ARM: answer 429 beyond its documented bursts", func(s *fixture.Switches) any { return &s.EnforceARMBuckets }},
-	{"new-scope", "404|403", "ARM: what a new scope answers", func(s *fixture.Switches) any { return choice(&s.NewScope) }},
+	{"new-scope", "404|403", "ARM: what a new scope answers", func(s *fixture.Switches) any { return modeOf(&s.NewScope) }},
 	{"new-scope-for", "DURATION", "ARM: start with a resource group, " + path.Base(newScope) + ", that is new for this long", func(s *fixture.Switches) any { return &s.NewScopeFor }},
 	{"new-scope-requests", "N", "ARM: the same, for N requests", func(s *fixture.Switches) any { return &s.NewScopeRequests }},
-	{"deleted-scope", "404|400|403|lingers", "ARM: start with a deleted resource group, " + path.Base(deletedScope) + ", that answers so", func(s *fixture.Switches) any { return choice(&s.DeletedScope) }},
-	{"azure-access", "owner|contributor|reader|none", "ARM: the caller's role", func(s *fixture.Switches) any { return choice(&s.AzureAccess) }},
+	{"deleted-scope", "404|400|403|lingers", "ARM: start with a deleted resource group, " + path.Base(deletedScope) + ", that answers so", func(s *fixture.Switches) any { return modeOf(&s.DeletedScope) }},
+	{"azure-access", "owner|contributor|reader|none", "ARM: the caller's role", func(s *fixture.Switches) any { return modeOf(&s.AzureAccess) }},
 	{"deny-scope-read", "", "ARM: answer 403 to a read of the scope itself", func(s *fixture.Switches) any { return &s.DenyScopeRead }},
 	{"deny-role-definitions-read", "", "ARM: answer 403 to a read of role definitions", func(s *fixture.Switches) any { return &s.DenyRoleDefinitionsRead }},
 	{"deny-approval-write", "", "ARM: answer 403 to a write of the approval rule", func(s *fixture.Switches) any { return &s.DenyApprovalWrite }},
@@ -101,8 +101,8 @@ func stage(server *fixture.Server, s fixture.Switches, arguments []string) {
 	}
 }
 
-// choice sets a mode from the place of its name in the switch's value.
-func choice[Mode ~int](field *Mode) func(int) { return func(i int) { *field = Mode(i) } }
+// modeOf sets a mode from the place of its name in the switch's value.
+func modeOf[Mode ~int](field *Mode) func(int) { return func(i int) { *field = Mode(i) } }
 
 func (h handSwitch) form() string { return strings.TrimSuffix(h.name+"="+h.value, "=") }
 

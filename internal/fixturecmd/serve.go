@@ -1,11 +1,10 @@
-package main
+package fixturecmd
 
 import (
 	"context"
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"log"
 	"os"
 	"path/filepath"
@@ -14,7 +13,8 @@ import (
 	"terraform-provider-pim/internal/fixture"
 )
 
-type serveOptions struct {
+// Serve runs the fixture on a loopback port until it is interrupted.
+type Serve struct {
 	listen, tenant    string
 	certFile, envFile string
 	tls, quiet        bool
@@ -23,90 +23,81 @@ type serveOptions struct {
 	azureRoles        int
 }
 
-func parseServe(args []string, stderr io.Writer) (serveOptions, error) {
-	var o serveOptions
-	flags := flag.NewFlagSet("pim-fixture serve", flag.ContinueOnError)
-	flags.StringVar(&o.listen, "listen", "127.0.0.1:0", "loopback `address` to listen on; port 0 takes a free one")
-	flags.StringVar(&o.tenant, "tenant", "", "`folder` of a recorded tenant (default: the embedded tenant)")
-	flags.BoolVar(&o.tls, "tls", false, "serve HTTPS, so that sign-in goes through the fixture's login service")
-	flags.StringVar(&o.certFile, "cert-file", "", "with --tls, the `file` to write the certificate to (default: a temporary one)")
-	flags.StringVar(&o.envFile, "env-file", "", "also write the exports to this `file`, which exists only while the fixture listens")
-	flags.BoolVar(&o.quiet, "quiet", false, "do not log requests")
-	flags.IntVar(&o.azureRoles, "azure-roles", 0, "add custom Azure roles until there are this `many`, such as 1000")
-	flags.DurationVar(&o.switches.Latency, "latency", 0, "delay each Graph or ARM request by this `duration`, such as 100ms")
+func (c *Serve) AddFlags(flags *flag.FlagSet) {
+	flags.StringVar(&c.listen, "listen", "127.0.0.1:0", "loopback `address` to listen on; port 0 takes a free one")
+	flags.StringVar(&c.tenant, "tenant", "", "`folder` of a recorded tenant (default: the embedded tenant)")
+	flags.BoolVar(&c.tls, "tls", false, "serve HTTPS, so that sign-in goes through the fixture's login service")
+	flags.StringVar(&c.certFile, "cert-file", "", "with --tls, the `file` to write the certificate to (default: a temporary one)")
+	flags.StringVar(&c.envFile, "env-file", "", "also write the exports to this `file`, which exists only while the fixture listens")
+	flags.BoolVar(&c.quiet, "quiet", false, "do not log requests")
+	flags.IntVar(&c.azureRoles, "azure-roles", 0, "add custom Azure roles until there are this `many`, such as 1000")
+	flags.DurationVar(&c.switches.Latency, "latency", 0, "delay each Graph or ARM request by this `duration`, such as 100ms")
 	flags.Func("rate-limit", "serve this many `requests` in any 10s and answer 429 to the rest; 20/1m sets the window too",
-		func(value string) error { return setRateLimit(&o.switches, value) })
+		func(value string) error { return setRateLimit(&c.switches, value) })
 	flags.Func("switch", "turn on a `behaviour`; repeat the flag for more:"+describeSwitches(),
 		func(value string) error {
-			o.switchArguments = append(o.switchArguments, value)
-			return setSwitch(&o.switches, value)
+			c.switchArguments = append(c.switchArguments, value)
+			return setSwitch(&c.switches, value)
 		})
-	switch err := parseFlags(flags, args, stderr); {
-	case err != nil:
-		return o, err
-	case o.switches.Latency < 0:
-		return o, errors.New("--latency cannot be negative")
-	case o.certFile != "" && !o.tls:
-		return o, errors.New("--cert-file needs --tls")
-	}
-	return o, nil
 }
 
-func serve(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	o, err := parseServe(args, stderr)
-	if err != nil {
-		return err
+func (c *Serve) Run(ctx context.Context, s Surroundings) (err error) {
+	switch {
+	case c.switches.Latency < 0:
+		return errors.New("--latency cannot be negative")
+	case c.certFile != "" && !c.tls:
+		return errors.New("--cert-file needs --tls")
 	}
 	tenant := fixture.Embedded()
-	if o.tenant != "" {
-		if tenant, err = fixture.Load(o.tenant); err != nil {
+	if c.tenant != "" {
+		if tenant, err = fixture.Load(c.tenant); err != nil {
 			return err
 		}
 	}
 
-	logger := log.New(stderr, "", log.Ltime)
+	logger := log.New(s.Stderr, "", log.Ltime)
 	var server *fixture.Server
 	server = fixture.New(tenant, fixture.Options{Log: func(r fixture.Request) {
 		server.ResetRequests() // nobody reads them here, and they would pile up
-		if !o.quiet {
+		if !c.quiet {
 			logger.Print(describeRequest(r))
 		}
 	}})
-	server.Configure(func(s *fixture.Switches) { *s = o.switches })
-	stage(server, o.switches, o.switchArguments)
-	server.FillAzureRoles(o.azureRoles)
-	listener, err := server.Listen(o.listen, o.tls)
+	server.Configure(func(switches *fixture.Switches) { *switches = c.switches })
+	stage(server, c.switches, c.switchArguments)
+	server.FillAzureRoles(c.azureRoles)
+	listener, err := server.Listen(c.listen, c.tls)
 	if err != nil {
 		return err
 	}
 	defer listener.Close()
 
-	if o.tls && o.certFile == "" {
+	if c.tls && c.certFile == "" {
 		dir, err := os.MkdirTemp("", "pim-fixture-")
 		if err != nil {
 			return err
 		}
 		defer os.RemoveAll(dir)
-		o.certFile = filepath.Join(dir, "certificate.pem")
+		c.certFile = filepath.Join(dir, "certificate.pem")
 	}
-	if o.tls {
-		if o.certFile, err = filepath.Abs(o.certFile); err != nil {
+	if c.tls {
+		if c.certFile, err = filepath.Abs(c.certFile); err != nil {
 			return err
 		}
-		if err := os.WriteFile(o.certFile, listener.CertificatePEM, 0o644); err != nil {
+		if err := os.WriteFile(c.certFile, listener.CertificatePEM, 0o644); err != nil {
 			return fmt.Errorf("cannot write the certificate: %w", err)
 		}
 	}
-	lines := exports(listener.URL, o.certFile)
-	if o.envFile != "" {
-		if err := writeWhole(o.envFile, lines); err != nil {
-			return fmt.Errorf("cannot write %s: %w", o.envFile, err)
+	lines := exports(listener.URL, c.certFile)
+	if c.envFile != "" {
+		if err := writeWhole(c.envFile, lines); err != nil {
+			return fmt.Errorf("cannot write %s: %w", c.envFile, err)
 		}
-		defer os.Remove(o.envFile)
+		defer os.Remove(c.envFile)
 	}
 	logger.Printf("Serving %d policies and %d Azure scopes at %s. Ctrl-C stops it, and changes are not saved.",
 		len(tenant.Refs()), len(tenant.Scopes()), listener.URL)
-	fmt.Fprint(stdout, lines)
+	fmt.Fprint(s.Stdout, lines)
 
 	<-ctx.Done()
 	return nil

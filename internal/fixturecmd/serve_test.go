@@ -1,11 +1,11 @@
-package main
+package fixturecmd
 
 import (
 	"bytes"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
-	"io"
+	"flag"
 	"net/http"
 	"net/url"
 	"os"
@@ -27,25 +27,35 @@ func (p printed) Write(b []byte) (int, error) {
 	return len(b), nil
 }
 
+func parseServe(t *testing.T, args ...string) *Serve {
+	t.Helper()
+	serve, flags := &Serve{}, flag.NewFlagSet("serve", flag.ContinueOnError)
+	serve.AddFlags(flags)
+	if err := flags.Parse(args); err != nil {
+		t.Fatal(err)
+	}
+	return serve
+}
+
 // startServe runs serve until stop is called, which returns its log.
 func startServe(t *testing.T, args ...string) (exported map[string]string, stop func() string) {
 	t.Helper()
 	ctx, interrupt := context.WithCancel(t.Context())
 	t.Cleanup(interrupt)
-	stdout, exited := make(printed, 1), make(chan int, 1)
+	serve, stdout, ended := parseServe(t, args...), make(printed, 1), make(chan error, 1)
 	var stderr bytes.Buffer
-	go func() { exited <- run(ctx, append([]string{"serve"}, args...), stdout, &stderr) }()
+	go func() { ended <- serve.Run(ctx, Surroundings{Stdout: stdout, Stderr: &stderr}) }()
 
 	select {
-	case code := <-exited:
-		t.Fatalf("serve exited with %d: %s", code, &stderr)
+	case err := <-ended:
+		t.Fatalf("serve ended with %v: %s", err, &stderr)
 	case lines := <-stdout:
 		exported = parseExports(lines)
 	}
 	return exported, func() string {
 		interrupt()
-		if code := <-exited; code != 0 {
-			t.Errorf("serve exited with %d: %s", code, &stderr)
+		if err := <-ended; err != nil {
+			t.Errorf("serve ended with %v: %s", err, &stderr)
 		}
 		return stderr.String()
 	}
@@ -124,50 +134,20 @@ func TestServeWithTLSSignsInAndLogsNoSecret(t *testing.T) {
 }
 
 func TestServeLoadsARecording(t *testing.T) {
-	_, stop := startServe(t, "--tenant", filepath.Join("..", "..", "fixture", "testdata", "recording-v1"))
+	_, stop := startServe(t, "--tenant", filepath.Join("..", "fixture", "testdata", "recording-v1"))
 	if log := stop(); !strings.Contains(log, "Serving 4 policies") {
 		t.Errorf("log:\n%s", log)
 	}
 }
 
 func TestFlagsSetSwitches(t *testing.T) {
-	o, err := parseServe(strings.Fields(
-		"--latency 100ms --rate-limit 20 --switch page-size=5 --switch stale-for=1s --switch patch-204 --switch no-license --switch broken-roles=a,b --switch permissions="), io.Discard)
-	if err != nil {
-		t.Fatal(err)
-	}
+	serve := parseServe(t, strings.Fields(
+		"--latency 100ms --rate-limit 20 --switch page-size=5 --switch stale-for=1s --switch patch-204 --switch no-license --switch broken-roles=a,b --switch permissions=")...)
 	want := fixture.Switches{
 		Latency: 100 * time.Millisecond, RateLimit: 20, PageSize: 5, StaleFor: time.Second,
 		PatchAnswers204: true, NoLicence: true, BrokenRoles: []string{"a", "b"}, Permissions: []string{},
 	}
-	if diff := cmp.Diff(want, o.switches); diff != "" {
+	if diff := cmp.Diff(want, serve.switches); diff != "" {
 		t.Error(diff)
-	}
-}
-
-func TestBadCommandLinesSayWhatIsWrong(t *testing.T) {
-	// Should one be accepted, the server stops at once.
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	for args, want := range map[string]string{
-		"":                                 "Usage: pim-fixture",
-		"sevre":                            `no command "sevre"`,
-		"serve folder":                     `unexpected argument "folder"`,
-		"serve --listen 8080":              "write it as 127.0.0.1:8080",
-		"serve --listen :0":                "use a loopback address",
-		"serve --tenant missing":           "cannot open the recording folder missing",
-		"serve --cert-file c.pem":          "needs --tls",
-		"serve --env-file .":               "not a regular file",
-		"serve --latency -1s":              "cannot be negative",
-		"serve --rate-limit fast":          "20/10s",
-		"serve --switch nope":              `no switch "nope"`,
-		"serve --switch new-scope=500":     "write it as new-scope=404|403",
-		"serve --switch page-size":         "write it as page-size=N",
-		"serve --switch merge-rules=false": "write it as merge-rules",
-	} {
-		var stderr bytes.Buffer
-		if code := run(ctx, strings.Fields(args), io.Discard, &stderr); code == 0 || !strings.Contains(stderr.String(), want) {
-			t.Errorf("%q exited with %d and said %q, want a failure with %q", args, code, &stderr, want)
-		}
 	}
 }
