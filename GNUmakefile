@@ -15,6 +15,7 @@ export CHECKPOINT_DISABLE := 1
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o terraform-provider-pim .
 
+# tfpim goes where go install puts programs. GOBIN=/some/folder chooses another.
 install:
 	go run ./internal/cmd/pim-release install -version $(VERSION)
 

@@ -65,16 +65,19 @@ jobs:
           GPG_PASSPHRASE: ${{ secrets.GPG_PASSPHRASE }}
         run: |
           : "${GPG_PRIVATE_KEY:?add this secret to the release environment}"
-          sums="terraform-provider-pim_${GITHUB_REF_NAME#v}_SHA256SUMS"
-          sha256sum --check --strict "$sums"
+          version=${GITHUB_REF_NAME#v}
+          checksums=("terraform-provider-pim_${version}_SHA256SUMS" "tfpim_${version}_checksums.txt")
+          sha256sum --check --strict "${checksums[@]}"
           GNUPGHOME=$(mktemp -d)
           export GNUPGHOME
           trap 'gpgconf --kill gpg-agent; rm -rf "$GNUPGHOME"' EXIT
           gpg --batch --import <<<"$GPG_PRIVATE_KEY"
-          # The registry takes a binary signature, not an armoured one.
-          gpg --batch --pinentry-mode loopback --passphrase-fd 0 --no-armor \
-            --output "$sums.sig" --detach-sign "$sums" <<<"$GPG_PASSPHRASE"
-          gpg --batch --verify "$sums.sig" "$sums"
+          for sums in "${checksums[@]}"; do
+            # The registry takes a binary signature, not an armoured one.
+            gpg --batch --pinentry-mode loopback --passphrase-fd 0 --no-armor \
+              --output "$sums.sig" --detach-sign "$sums" <<<"$GPG_PASSPHRASE"
+            gpg --batch --verify "$sums.sig" "$sums"
+          done
       - name: Publish
         env:
           GH_TOKEN: ${{ github.token }}

@@ -5,7 +5,7 @@ if [ -e .terraform ] || [ -e terraform.tfstate ]; then
   exit 1
 fi
 work=$(mktemp -d)
-pim-fixture serve --tenant tenant --env-file "$work/env" --quiet >/dev/null &
+tfpim serve --tenant tenant --env-file "$work/env" --quiet >/dev/null &
 fixture=$!
 trap 'rm -rf "$work" .terraform rehearsal_override.tf; kill $fixture' EXIT
 trap 'exit 1' INT TERM

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 )
 
-// buildFunc compiles the provider in root, and returns the binary.
+// buildFunc compiles a program of the repository in root, and returns the binary.
 type buildFunc func(ctx context.Context, root string, t target) ([]byte, error)
 
 func goBuild(ctx context.Context, root string, t target) ([]byte, error) {
@@ -23,7 +23,7 @@ func goBuild(ctx context.Context, root string, t target) ([]byte, error) {
 	// The folder, the state of git and the user's choice of processor stay out
 	// of the binary, so that its checksum in a lock file holds on other machines.
 	cmd := exec.CommandContext(ctx, "go", "build", "-trimpath", "-buildvcs=false",
-		"-ldflags", "-s -w -X main.version="+string(t.version), "-o", binary, ".")
+		"-ldflags", "-s -w -X main.version="+string(t.version), "-o", binary, t.program.source)
 	cmd.Dir = root
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOWORK=off", "GOAMD64=v1", "GOARM64=v8.0",
 		"GOOS="+t.platform.os, "GOARCH="+t.platform.arch)
@@ -41,20 +41,20 @@ type file struct {
 	data []byte
 }
 
-// buildPackage returns the files that Terraform hashes for the lock file. An
-// install and an archive hold the same ones, so that one lock file fits both.
+// buildPackage returns the licence, then the binary. The provider's install and its
+// archive both hold these, so that one lock file fits both.
 func (t tool) buildPackage(ctx context.Context, target target) ([]file, error) {
 	license, err := t.readSource("LICENSE")
 	if err != nil {
 		return nil, err
 	}
-	fmt.Fprintf(t.out, "Building %s for %s\n", target.version, target.platform)
+	fmt.Fprintf(t.out, "Building %s %s for %s\n", target.program.name, target.version, target.platform)
 	binary, err := t.build(ctx, t.root, target)
 	if ctx.Err() != nil {
 		return nil, fmt.Errorf("nothing was written: %w", context.Cause(ctx))
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot build for %s: %w", target.platform, err)
+		return nil, fmt.Errorf("cannot build %s for %s: %w", target.program.name, target.platform, err)
 	}
 	return []file{{"LICENSE", 0o644, license}, {target.binaryName(), 0o755, binary}}, nil
 }

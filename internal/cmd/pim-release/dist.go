@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 )
@@ -18,21 +19,17 @@ func (t tool) dist(ctx context.Context, v version, platforms []platform) error {
 	if err != nil {
 		return err
 	}
-	var release []file
-	for _, p := range platforms {
-		contents, err := t.buildPackage(ctx, target{v, p})
-		if err != nil {
-			return err
-		}
-		zipped, err := archive(contents)
-		if err != nil {
-			return err
-		}
-		release = append(release, file{releaseName(v, p.String()+".zip"), 0o644, zipped})
+	registry, err := t.archives(ctx, providerProgram, v, platforms)
+	if err != nil {
+		return err
 	}
-	release = append(release, file{releaseName(v, "manifest.json"), 0o644, manifest})
-	// The checksums go last, so that a folder which has them has the whole release.
-	release = append(release, file{releaseName(v, "SHA256SUMS"), 0o644, checksums(release)})
+	registry = append(registry, file{providerProgram.releaseName(v, "manifest.json"), 0o644, manifest})
+	tfpim, err := t.archives(ctx, tfpimProgram, v, platforms)
+	if err != nil {
+		return err
+	}
+	// The registry's checksums cover only its own files. They go last, so that a folder which has them has the whole release.
+	release := slices.Concat(withChecksums(tfpimProgram, v, tfpim), withChecksums(providerProgram, v, registry))
 
 	dir := filepath.Join(t.root, "dist")
 	if err := replaceRelease(dir, release); err != nil {
@@ -42,6 +39,21 @@ func (t tool) dist(ctx context.Context, v version, platforms []platform) error {
 		fmt.Fprintln(t.out, filepath.Join(dir, f.name))
 	}
 	return nil
+}
+
+func (t tool) archives(ctx context.Context, of program, v version, platforms []platform) (archives []file, _ error) {
+	for _, p := range platforms {
+		contents, err := t.buildPackage(ctx, target{of, v, p})
+		if err != nil {
+			return nil, err
+		}
+		zipped, err := archive(contents)
+		if err != nil {
+			return nil, err
+		}
+		archives = append(archives, file{of.releaseName(v, p.String()+".zip"), 0o644, zipped})
+	}
+	return archives, nil
 }
 
 func archive(files []file) ([]byte, error) {
@@ -63,13 +75,13 @@ func archive(files []file) ([]byte, error) {
 	return buffer.Bytes(), err
 }
 
-// checksums is in the format that sha256sum -c reads.
-func checksums(files []file) []byte {
+// withChecksums adds a file in the format that sha256sum -c reads.
+func withChecksums(of program, v version, files []file) []file {
 	var sums []byte
 	for _, f := range files {
 		sums = fmt.Appendf(sums, "%x  %s\n", sha256.Sum256(f.data), f.name)
 	}
-	return sums
+	return append(files, file{of.releaseName(v, of.sums), 0o644, sums})
 }
 
 // replaceRelease also removes earlier archives and signatures, which would
@@ -85,7 +97,8 @@ func replaceRelease(dir string, release []file) error {
 		return err
 	}
 	for _, entry := range entries {
-		if entry.IsDir() || !strings.HasPrefix(entry.Name(), project+"_") {
+		name, _, isOfARelease := strings.Cut(entry.Name(), "_")
+		if entry.IsDir() || !isOfARelease || name != providerProgram.name && name != tfpimProgram.name {
 			continue
 		}
 		if err := os.Remove(filepath.Join(dir, entry.Name())); err != nil {

@@ -34,6 +34,7 @@ func TestDistWritesTheRegistrysFiles(t *testing.T) {
 	s := newSandbox(t)
 	s.mustRun(t, "dist", "-version", "v1.2.3", "-platforms", "")
 	got := s.released(t)
+	maps.DeleteFunc(got, func(name, _ string) bool { return strings.HasPrefix(name, "tfpim_") })
 
 	const prefix = "terraform-provider-pim_1.2.3_"
 	var sums string
@@ -54,6 +55,19 @@ func TestDistWritesTheRegistrysFiles(t *testing.T) {
 	wantEqual(t, map[string]string{prefix + "manifest.json": "manifest", prefix + "SHA256SUMS": sums}, got)
 }
 
+func TestDistGivesTfpimArchivesAndChecksumsOfItsOwn(t *testing.T) {
+	s := newSandbox(t)
+	s.mustRun(t, "dist", "-version", "v1.2.3", "-platforms", "linux_arm64,windows_amd64")
+	got := s.released(t)
+	var sums string
+	for _, c := range []struct{ platform, binary string }{{"linux_arm64", "tfpim"}, {"windows_amd64", "tfpim.exe"}} {
+		name := "tfpim_1.2.3_" + c.platform + ".zip"
+		wantEqual(t, map[string]string{"LICENSE": "licence", c.binary: "first tfpim 1.2.3 " + c.platform}, contents(t, unzip(t, got[name])))
+		sums += fmt.Sprintf("%x  %s\n", sha256.Sum256([]byte(got[name])), name)
+	}
+	wantEqual(t, sums, got["tfpim_1.2.3_checksums.txt"])
+}
+
 func TestArchivesCarryAFixedDate(t *testing.T) {
 	s := newSandbox(t)
 	s.mustRun(t, "dist", "-version", "1.2.3", "-platforms", "linux_amd64")
@@ -67,19 +81,23 @@ func TestDistReplacesOnlyTheEarlierRelease(t *testing.T) {
 	s.mustRun(t, "dist", "-version", "1.2.3")
 	write(t, filepath.Join(s.root, "dist", "terraform-provider-pim_1.2.3_SHA256SUMS.sig"), "signature")
 	write(t, filepath.Join(s.root, "dist", "notes.txt"), "mine")
+	write(t, filepath.Join(s.root, "dist", "tfpim"), "unpacked here")
 	s.mustRun(t, "dist", "-version", "1.2.4", "-platforms", "linux_arm64")
 	wantEqual(t, []string{
 		"notes.txt",
 		"terraform-provider-pim_1.2.4_SHA256SUMS",
 		"terraform-provider-pim_1.2.4_linux_arm64.zip",
 		"terraform-provider-pim_1.2.4_manifest.json",
+		"tfpim",
+		"tfpim_1.2.4_checksums.txt",
+		"tfpim_1.2.4_linux_arm64.zip",
 	}, slices.Sorted(maps.Keys(s.released(t))))
 }
 
 func TestUnfinishedDistKeepsTheEarlierRelease(t *testing.T) {
 	for want, fail := range map[string]func(context.CancelFunc) error{
-		"cannot build for windows_arm64: no space": func(context.CancelFunc) error { return errors.New("no space") },
-		"nothing was written":                      func(interrupt context.CancelFunc) error { interrupt(); return nil },
+		"cannot build tfpim for windows_arm64: no space": func(context.CancelFunc) error { return errors.New("no space") },
+		"nothing was written":                            func(interrupt context.CancelFunc) error { interrupt(); return nil },
 	} {
 		t.Run(want, func(t *testing.T) {
 			s := newSandbox(t)
@@ -89,7 +107,7 @@ func TestUnfinishedDistKeepsTheEarlierRelease(t *testing.T) {
 			ctx, interrupt := context.WithCancel(t.Context())
 			defer interrupt()
 			s.build = func(_ context.Context, _ string, t target) ([]byte, error) {
-				if t.platform == (platform{"windows", "arm64"}) {
+				if t.program == tfpimProgram && t.platform == (platform{"windows", "arm64"}) {
 					return nil, fail(interrupt)
 				}
 				return []byte("second"), nil

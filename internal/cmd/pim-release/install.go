@@ -3,11 +3,10 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
 	"path/filepath"
 )
 
-const installedAdvice = `Installed in %[1]s
+const installedAdvice = `Installed the provider in %[1]s
 
 Declare the provider, then run terraform init:
 
@@ -35,33 +34,36 @@ so Terraform does not look in this folder. Add to that block:
 Give its direct and network_mirror blocks, if any, exclude = [%[3]q].
 `
 
+// install writes nothing until both programs have built.
 func (t tool) install(ctx context.Context, v version) error {
 	cli, err := findCLISettings(t.host.os, t.getenv)
 	if err != nil {
 		return err
 	}
-	files, err := t.buildPackage(ctx, target{v, t.host})
+	binDir, err := t.binDir(ctx)
+	if err != nil {
+		return err
+	}
+	provider, err := t.buildPackage(ctx, target{providerProgram, v, t.host})
+	if err != nil {
+		return err
+	}
+	tfpim, err := t.buildPackage(ctx, target{tfpimProgram, v, t.host})
 	if err != nil {
 		return err
 	}
 
 	// Terraform hashes every file in the provider's folder, so staging happens outside it.
-	staged, err := stage(cli.mirror, files)
-	if err != nil {
-		return fmt.Errorf("cannot install: %w", err)
-	}
-	defer os.RemoveAll(staged)
 	dir := filepath.Join(cli.mirror, filepath.FromSlash(address), string(v), t.host.String())
-	if err := move(files, staged, dir); err != nil {
+	if err := put(provider, cli.mirror, dir); err != nil {
 		if t.host.os == "windows" {
 			return fmt.Errorf("cannot install: %w. If Terraform is running the provider, let it finish and run again", err)
 		}
 		return fmt.Errorf("cannot install: %w", err)
 	}
-
 	fmt.Fprintf(t.out, installedAdvice, dir, address, v, cli.mirror)
 	if config, hidden := cli.mirrorHiddenBy(); hidden {
 		fmt.Fprintf(t.out, hiddenAdvice, config, filepath.ToSlash(cli.mirror), address)
 	}
-	return nil
+	return t.installTfpim(tfpim[len(tfpim)-1], binDir)
 }

@@ -69,7 +69,12 @@ func TestFailedInstallChangesNothing(t *testing.T) {
 	s := newSandbox(t)
 	s.mustRun(t, "install", "-version", "1.2.3")
 	before := contents(t, os.DirFS(s.home))
-	s.build = func(context.Context, string, target) ([]byte, error) { return nil, errors.New("syntax error") }
+	s.build = func(_ context.Context, _ string, t target) ([]byte, error) {
+		if t.program == tfpimProgram {
+			return nil, errors.New("syntax error")
+		}
+		return []byte("second"), nil
+	}
 	for _, v := range []string{"1.2.3", "1.2.4"} {
 		wantError(t, s.run(t.Context(), []string{"install", "-version", v}), "syntax error")
 	}

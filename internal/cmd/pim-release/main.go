@@ -1,4 +1,4 @@
-// pim-release installs the provider for the current user, and makes its release files.
+// pim-release installs the provider and tfpim for the current user, and makes their release files.
 // It runs from the root of the repository.
 package main
 
@@ -23,13 +23,14 @@ type tool struct {
 	host   platform
 	getenv func(string) string
 	build  buildFunc
+	binDir func(context.Context) (string, error)
 	out    io.Writer
 }
 
 func main() {
 	// An interrupt ends the build and not this process, which then cleans up.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	t := tool{root: ".", host: platform{runtime.GOOS, runtime.GOARCH}, getenv: os.Getenv, build: goBuild, out: os.Stdout}
+	t := tool{root: ".", host: platform{runtime.GOOS, runtime.GOARCH}, getenv: os.Getenv, build: goBuild, binDir: goBinDir, out: os.Stdout}
 	err := t.run(ctx, os.Args[1:])
 	stop()
 	switch {

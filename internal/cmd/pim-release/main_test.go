@@ -18,20 +18,21 @@ import (
 // sandbox is the tool with a repository and a home of its own, and a build that only names its target.
 type sandbox struct {
 	tool
-	home    string
-	env     map[string]string
-	printed *bytes.Buffer
+	home, bin string
+	env       map[string]string
+	printed   *bytes.Buffer
 }
 
 func newSandbox(t *testing.T) *sandbox {
 	t.Helper()
-	s := &sandbox{home: t.TempDir(), printed: &bytes.Buffer{}}
+	s := &sandbox{home: t.TempDir(), bin: filepath.Join(t.TempDir(), "bin"), printed: &bytes.Buffer{}}
 	s.env = map[string]string{"HOME": s.home, "APPDATA": filepath.Join(s.home, "Roaming")}
 	s.tool = tool{
 		root:   t.TempDir(),
 		host:   platform{"linux", "amd64"},
 		getenv: func(name string) string { return s.env[name] },
 		build:  fakeBuild("first"),
+		binDir: func(context.Context) (string, error) { return s.bin, nil },
 		out:    s.printed,
 	}
 	write(t, filepath.Join(s.root, "LICENSE"), "licence")
@@ -41,6 +42,9 @@ func newSandbox(t *testing.T) *sandbox {
 
 func fakeBuild(label string) buildFunc {
 	return func(_ context.Context, _ string, t target) ([]byte, error) {
+		if t.program == tfpimProgram {
+			return fmt.Appendf(nil, "%s tfpim %s %s", label, t.version, t.platform), nil
+		}
 		return fmt.Appendf(nil, "%s %s %s", label, t.version, t.platform), nil
 	}
 }

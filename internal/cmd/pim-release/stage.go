@@ -36,3 +36,13 @@ func move(files []file, staged, dir string) error {
 	}
 	return nil
 }
+
+// put stages files in parent and moves them into dir, which is on the same file system.
+func put(files []file, parent, dir string) error {
+	staged, err := stage(parent, files)
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(staged)
+	return move(files, staged, dir)
+}

@@ -8,10 +8,20 @@ import (
 	"unicode"
 )
 
-const (
-	project = "terraform-provider-pim"
-	// address repeats provider.Address, since importing it would compile the provider twice.
-	address = "terraform.local/entra/pim"
+// address repeats provider.Address, since importing it would compile the provider twice.
+const address = "terraform.local/entra/pim"
+
+// program is one of the two things that a release holds.
+type program struct {
+	name, source string
+	// sums is how the name of its file of checksums ends.
+	sums string
+}
+
+var (
+	providerProgram = program{"terraform-provider-pim", ".", "SHA256SUMS"}
+	// Its checksums are named otherwise, so that nothing takes them for the registry's.
+	tfpimProgram = program{"tfpim", "./internal/cmd/tfpim", "checksums.txt"}
 )
 
 // version is a semantic version with no leading "v".
@@ -63,14 +73,18 @@ func parsePlatforms(text string) ([]platform, error) {
 	return slices.DeleteFunc(all, func(p platform) bool { return !slices.Contains(names, p.String()) }), nil
 }
 
-// target is one version of the provider on one platform.
+// target is one version of a program on one platform.
 type target struct {
+	program  program
 	version  version
 	platform platform
 }
 
 func (t target) binaryName() string {
-	name := project + "_v" + string(t.version)
+	name := t.program.name
+	if t.program == providerProgram {
+		name += "_v" + string(t.version) // Terraform reads the version from the name.
+	}
 	if t.platform.os == "windows" {
 		return name + ".exe"
 	}
@@ -78,6 +92,6 @@ func (t target) binaryName() string {
 }
 
 // releaseName is what the registry calls a release's file, given how its name ends.
-func releaseName(v version, ending string) string {
-	return project + "_" + string(v) + "_" + ending
+func (p program) releaseName(v version, ending string) string {
+	return p.name + "_" + string(v) + "_" + ending
 }
