@@ -17,7 +17,7 @@ resource "pim_role_policy" "exchange" {
     approval = {
       required = true
       approvers = {
-        group_ids = ["11111111-1111-4111-8111-111111111111"]
+        group_ids = ["cccccccc-0000-4000-8000-00000000000c"]
         user_ids  = ["22222222-2222-4222-8222-222222222222"]
       }
     }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -49,9 +50,7 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 		// An update repeats the state for what it omits, which another resource may be changing.
 		r.New.Want = r.New.Want.Unmet(r.Old.Held)
 	}
-	if reason := after.Text("weakening_reason"); !policy.SameText(reason, before.Text("weakening_reason")) {
-		r.New.Reason = strings.TrimSpace(reason)
-	}
+	r.New.Reason = review.UnspentReason(after.Text("weakening_reason"), before.Text("weakening_reason"))
 	return r, nil
 }
 

@@ -19,7 +19,7 @@ import (
 )
 
 // approverGroup is the group that approves in the examples.
-const approverGroup = "11111111-1111-4111-8111-111111111111"
+const approverGroup = "cccccccc-0000-4000-8000-00000000000c"
 
 var examplesFS = os.DirFS("../../examples")
 

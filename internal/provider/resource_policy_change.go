@@ -2,7 +2,6 @@ package provider
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
@@ -25,7 +24,7 @@ func (r *policyResource) changeOf(about policy.Subject, v tfmap.Versions) review
 		c.LikelyIgnored = c.MayBeIgnored
 	}
 	c.ReasonUnknown = v.Effective.Unknown("weakening_reason")
-	giveReason(&c, v.Effective.Text("weakening_reason"), v.Prior.Text("weakening_reason"))
+	c.GiveReason(v.Effective.Text("weakening_reason"), v.Prior.Text("weakening_reason"))
 	return c
 }
 
@@ -41,14 +40,6 @@ func (r *policyResource) blocksOf(about policy.Subject, config tfmap.Attrs) outl
 		}
 	}
 	return r.run.outline.Find(r.TypeName, about, arguments)
-}
-
-// giveReason goes by meaning: new spacing or letter case does not make a new reason.
-func giveReason(c *review.Change, stated, applied string) {
-	c.Reason = strings.TrimSpace(stated)
-	if c.ReasonSpent = c.Reason != "" && policy.SameText(stated, applied); c.ReasonSpent {
-		c.Reason = ""
-	}
 }
 
 // Terraform gives a plan the configuration with the ignored attributes already

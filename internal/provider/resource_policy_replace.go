@@ -76,7 +76,7 @@ func (p *planning) reviewCreate(ctx context.Context) {
 	old, mayBeTainted := p.run.refreshed.only(p.about.ID())
 	if mayBeTainted = mayBeTainted && p.resolved; mayBeTainted {
 		old.Tainted, old.Kept = true, c.Known()
-		giveReason(&c, c.Reason, old.Reason)
+		c.GiveReason(c.Reason, old.Reason)
 		saveHistory(ctx, p.private, old.past, p.diags)
 		saveJSON(ctx, p.private, predecessorKey, old, p.diags)
 	}
@@ -99,7 +99,7 @@ func (p *planning) creation() review.Change {
 
 func (p *planning) reviewReplacement(ctx context.Context, old predecessor) {
 	c := p.creation()
-	giveReason(&c, c.Reason, old.Reason)
+	c.GiveReason(c.Reason, old.Reason)
 	live := p.readPolicy(ctx, c)
 	if p.diags.HasError() {
 		return
@@ -129,7 +129,7 @@ func (p *planning) ifReplaced(ctx context.Context, planned review.Change, live p
 	}
 	c, old := p.creation(), p.predecessorOf(p.values.Prior, p.past)
 	c.Tenant, c.Endpoint, old.ID = planned.Tenant, planned.Endpoint, p.id
-	giveReason(&c, c.Reason, old.Reason)
+	c.GiveReason(c.Reason, old.Reason)
 	halves := []review.Change{c}
 	if mayBeNamed && old.Restores && !old.past.IsOfAnother(c.Tenant) {
 		old.succeededBy(c)
@@ -153,7 +153,7 @@ func (rs *reasons) noteDestroyed(old predecessor) {
 
 func (rs *reasons) spendIfReplaced(c *review.Change) {
 	if _, spent := rs.spent.Load(c.ID() + policy.Fold(c.Reason)); spent {
-		giveReason(c, c.Reason, c.Reason)
+		c.GiveReason(c.Reason, c.Reason)
 	}
 }
 

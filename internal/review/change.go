@@ -2,6 +2,7 @@ package review
 
 import (
 	"slices"
+	"strings"
 
 	"terraform-provider-pim/internal/policy"
 )
@@ -59,6 +60,20 @@ type Circumstances struct {
 
 	// noted is set on a change that another process has announced.
 	noted bool
+}
+
+// GiveReason takes a weakening_reason and the state's.
+func (c *Change) GiveReason(stated, applied string) {
+	c.Reason = UnspentReason(stated, applied)
+	c.ReasonSpent = c.Reason == "" && strings.TrimSpace(stated) != ""
+}
+
+// UnspentReason goes by meaning: new spacing or letter case does not make a new reason.
+func UnspentReason(stated, applied string) string {
+	if policy.SameText(stated, applied) {
+		return ""
+	}
+	return strings.TrimSpace(stated)
 }
 
 func (c Change) states() bool { return c.Action == Stating || c.Action == Idle }

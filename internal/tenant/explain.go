@@ -110,6 +110,9 @@ func explainRefusal(answer *transport.Error) string {
 
 func explainGaveUp(gaveUp *transport.GaveUpError) string {
 	text := fmt.Sprintf("The request kept failing within retry_timeout (%s). Run again later, or raise retry_timeout.", gaveUp.Timeout)
+	if gaveUp.Brief {
+		text = "The request kept failing. Run again later."
+	}
 	switch transport.Status(gaveUp) {
 	case http.StatusTooManyRequests:
 		return fmt.Sprintf("%s is throttling for longer than retry_timeout (%s) allows. Run again later, or raise retry_timeout.", gaveUp.Service, gaveUp.Timeout)

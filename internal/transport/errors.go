@@ -119,6 +119,8 @@ type GaveUpError struct {
 	Tries   int
 	Timeout time.Duration
 	Last    error
+	// Brief is set where the request was tried only a few times, and Timeout played no part.
+	Brief bool
 
 	afterFault bool
 }

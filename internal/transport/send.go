@@ -57,8 +57,9 @@ func (c *Client) Send(ctx context.Context, request Call) error {
 	}
 	deadline := c.clock.Now().Add(c.retryTimeout)
 	var faults, throttles int
+	brief := request.Brief || IsBrief(ctx)
 	giveUp := func(err error) error {
-		return &GaveUpError{Service: c.service.Name, Tries: faults + throttles, Timeout: c.retryTimeout, Last: err, afterFault: faults > 0}
+		return &GaveUpError{Service: c.service.Name, Tries: faults + throttles, Timeout: c.retryTimeout, Last: err, afterFault: faults > 0, Brief: brief}
 	}
 	for ctx.Err() == nil {
 		if cause, err := c.waitOutPause(ctx, deadline); err != nil {
@@ -107,7 +108,7 @@ func (c *Client) Send(ctx context.Context, request Call) error {
 			return &UnreachableError{c.service.Name, last}
 		}
 		wait := min(waitBefore(faults, asked), deadline.Sub(c.clock.Now()))
-		if wait <= 0 || wait < asked || ((request.Brief || IsBrief(ctx)) && faults >= briefTries) {
+		if wait <= 0 || wait < asked || (brief && faults >= briefTries) {
 			return giveUp(last)
 		}
 		c.log.DebugContext(ctx, "Waiting", "reason", "retrying after "+last.Error(), "wait", wait.String())

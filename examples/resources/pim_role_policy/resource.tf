@@ -6,7 +6,7 @@ resource "pim_role_policy" "global_admin" {
     enablement = { require_mfa = true, require_justification = true }
     approval = {
       required  = true
-      approvers = { group_ids = ["11111111-1111-4111-8111-111111111111"] }
+      approvers = { group_ids = ["cccccccc-0000-4000-8000-00000000000c"] }
     }
     notifications = { admin = { recipients = ["soc@example.com"] } }
   }

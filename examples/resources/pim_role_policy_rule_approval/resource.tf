@@ -5,6 +5,6 @@ resource "pim_role_policy_rule_approval" "operators" {
 
   # The whole list: a user who is added in the portal shows as drift.
   approvers = {
-    group_ids = ["11111111-1111-4111-8111-111111111111"]
+    group_ids = ["cccccccc-0000-4000-8000-00000000000c"]
   }
 }

@@ -10,7 +10,7 @@ locals {
       activation = {
         expiration    = { maximum_duration = "PT1H" }
         enablement    = { require_mfa = true, require_justification = true }
-        approval      = { required = true, approvers = { group_ids = ["11111111-1111-4111-8111-111111111111"] } }
+        approval      = { required = true, approvers = { group_ids = ["cccccccc-0000-4000-8000-00000000000c"] } }
         notifications = { admin = { level = "All", recipients = ["soc@example.com"] } }
       }
       eligible_assignment = {

@@ -1,5 +1,14 @@
 package main
 
+import (
+	"fmt"
+	"time"
+
+	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfrun"
+)
+
 // azurePolicies gives the tier to each of the roles at each of the scopes.
 func azurePolicies(scopes policy.TextSet, roles int) string {
 	var names policy.TextSet

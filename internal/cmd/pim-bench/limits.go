@@ -1,6 +1,11 @@
 package main
 
-import "net/http/httptest"
+import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+)
 
 // measureLimits points the provider at a server whose list goes past each limit in turn.
 func measureLimits(b bench) error {
