@@ -1,5 +1,153 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"text/tabwriter"
 
-func (s surroundings) adoptCommand() *cobra.Command { return &cobra.Command{Use: "adopt"} }
+	"github.com/spf13/cobra"
+
+	"terraform-provider-pim/internal/adopt"
+	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tenant"
+)
+
+func (s surroundings) adoptCommand() *cobra.Command {
+	var src source
+	var out string
+	command := &cobra.Command{
+		Use: "adopt --out DIR", Args: cobra.NoArgs,
+		Short: "Write a Terraform configuration that manages the tenant as it is",
+		Long: "Writes a root module for every directory role, and for the groups and Azure scopes that you choose:\n" +
+			"the common settings once, a few tiers, small overrides, and an import block.\n" +
+			"Its first plan imports the policies and changes none of them.",
+		Example: "  tfpim adopt --out pim --discover-groups",
+		RunE:    func(command *cobra.Command, _ []string) error { return s.adopt(command.Context(), &src, out) },
+	}
+	command.Flags().StringVar(&out, "out", "", "the `folder` to write, which must be new or empty")
+	src.addFlags(command)
+	return command
+}
+
+func (s surroundings) adopt(ctx context.Context, src *source, out string) error {
+	if out == "" {
+		return errors.New("a module is several files, so it needs a folder. Give --out a new or empty one, such as --out pim")
+	}
+	if _, err := adopt.CheckFolder(out); err != nil { // Before a read that can take minutes.
+		return err
+	}
+	t, err := s.open(src)
+	if err != nil {
+		return err
+	}
+	policies, err := s.survey(ctx, t, src)
+	if err != nil {
+		return err
+	}
+	if err := checkAdoptable(policies); err != nil {
+		return err
+	}
+	names, unnamed := s.namesForModule(ctx, t, policies)
+	module := adopt.Build(policies, names)
+	if err := module.Write(ctx, out); err != nil {
+		return err
+	}
+	s.warnOfModuleGaps(policies, unnamed)
+	s.printAdoption(module, out, src.folder)
+	return nil
+}
+
+// checkAdoptable lets through only a damaged policy that nobody asked for by name.
+func checkAdoptable(policies []tenant.Named) error {
+	if len(policies) == 0 {
+		return errors.New("no directory role has a policy here, and nothing else was found. " +
+			"Choose groups with --group or --discover-groups, or Azure roles with --scope")
+	}
+	for _, p := range policies {
+		if p.Err != nil && !p.Skippable {
+			return fmt.Errorf("cannot read %s, so nothing was written. %s", p.Subject().Label(), tenant.Explain(p.Err))
+		}
+	}
+	return nil
+}
+
+// namesForModule also counts the users, groups and custom roles that are left with only an id.
+func (s surroundings) namesForModule(ctx context.Context, t *tenant.Tenant, policies []tenant.Named) (_ adopt.Names, unnamed int) {
+	progress := s.newProgress()
+	defer progress.end()
+	progress.say("Reading names")
+
+	var users, groups []string
+	for _, p := range policies {
+		approvers := p.Rules.ApproversOf(policy.ApproverList).With(p.Rules.ApproversOf(policy.EscalationList))
+		users, groups = append(users, approvers.Users...), append(groups, approvers.Groups...)
+		if p.Target.IsGroup() {
+			groups = append(groups, p.Target.GroupID)
+		} else if p.RoleName == "" {
+			unnamed++
+		}
+	}
+	principals := policy.Approvers{Users: policy.NewIDSet(users...), Groups: policy.NewIDSet(groups...)}
+	names := t.Names(ctx, principals)
+	unnamed += len(policy.NewIDSet(slices.Concat(users, groups)...)) - len(names)
+	if slices.ContainsFunc(policies, func(p tenant.Named) bool { return p.Rules.ContextOn() }) {
+		maps.Copy(names, t.ClaimNames(ctx))
+	}
+	return names, unnamed
+}
+
+func (s surroundings) warnOfModuleGaps(policies []tenant.Named, unnamed int) {
+	for _, p := range policies {
+		if p.Err != nil {
+			fmt.Fprintf(s.stderr, "Warning: %s cannot be read, and is NOT managed. The top of roles.tf says so too. %s\n\n",
+				p.Subject().Label(), tenant.Explain(p.Err))
+		}
+	}
+	if unnamed > 0 {
+		fmt.Fprintf(s.stderr, "Note: no name could be read for %d of the ids. The module works as it is. Unless those are of deleted objects,\n"+
+			"User.ReadBasic.All, GroupMember.Read.All and RoleManagement.Read.Directory give their names.\n\n", unnamed)
+	}
+}
+
+func (s surroundings) printAdoption(module adopt.Module, out, recording string) {
+	fmt.Fprintf(s.stdout, "Wrote %s. Nothing in the tenant was changed.\n\n", out)
+	table := tabwriter.NewWriter(s.stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprint(table, "  Tier\tPolicies\n")
+	for _, tier := range module.Tiers {
+		fmt.Fprintf(table, "  %s\t%d\n", tier.Name, tier.Policies)
+	}
+	fmt.Fprintf(table, "  In all\t%d, %d with an override\n", module.Policies, module.Overrides)
+	_ = table.Flush() // The module is written, whether or not anyone is listening.
+
+	if recording != "" {
+		fmt.Fprintf(s.stdout, "\nTerraform does not read the recording. To plan against it, run this in another terminal and set what it prints:\n\n"+
+			"  tfpim serve --tenant %s\n", pathToType(recording))
+	}
+	fmt.Fprintf(s.stdout, "\nNext, read settings.tf and roles.tf, and run:\n\n"+
+		"  cd %s\n  terraform init\n  terraform plan -out=adopt.tfplan\n  terraform apply adopt.tfplan\n\n"+
+		"The plan should say: %d to import, 0 to add, 0 to change, 0 to destroy.\nAfter the apply, delete imports.tf.\n",
+		pathToType(out), module.Policies)
+}
+
+var pathNeedsNoQuotes = regexp.MustCompile(`^[\w./:-]+$`)
+
+// pathToType spells a path so that a shell takes it as one argument, and not as an option.
+func pathToType(path string) string {
+	if strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	switch path = filepath.ToSlash(path); {
+	case pathNeedsNoQuotes.MatchString(path):
+		return path
+	case runtime.GOOS == "windows":
+		return `"` + path + `"`
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+}

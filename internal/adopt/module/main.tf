@@ -1,0 +1,31 @@
+locals {
+  listed = flatten([for tier, names in local.roles : [for name in names : { name = name, tier = tier }]])
+
+  # A name under two tiers fails here.
+  tier_of = { for entry in local.listed : entry.name => entry.tier }
+
+  # merge() fills the gaps, since try() and lookup() make a whole value unknown if any part of it is.
+  override_of = merge({ for name, tier in local.tier_of : name => null }, local.overrides)
+  target_of = {
+    for name, target in merge({ for name, tier in local.tier_of : name => { role = name } }, local.targets) :
+    name => merge({ group_id = null, scope = null }, target)
+  }
+
+  # A later layer wins, setting by setting. An override whose name is under no tier fails here.
+  settings = {
+    for name, override in local.override_of :
+    name => provider::pim::merge(local.common, local.tiers[local.tier_of[name]], override)
+  }
+}
+
+resource "pim_role_policy" "this" {
+  for_each = local.tier_of
+
+  role     = local.target_of[each.key].role
+  group_id = local.target_of[each.key].group_id
+  scope    = local.target_of[each.key].scope
+
+  activation          = local.settings[each.key].activation
+  eligible_assignment = local.settings[each.key].eligible_assignment
+  active_assignment   = local.settings[each.key].active_assignment
+}

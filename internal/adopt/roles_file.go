@@ -1,0 +1,66 @@
+package adopt
+
+import "terraform-provider-pim/internal/policy"
+
+// rolesFile says which policies there are, and which tier each is in.
+func rolesFile(tiers []*tier, members, unread []*member) []byte {
+	roles := object().spreadOut()
+	for _, t := range tiers {
+		keys := list().spreadOut().named(t.name)
+		for _, m := range t.members {
+			keys.add(text(m.key).remarked(m.overrideRemark()))
+		}
+		roles.add(keys)
+	}
+
+	targets := object().spreadOut()
+	for _, m := range members {
+		if !m.keyIsItsRole() {
+			targets.add(m.targetNode())
+		}
+	}
+
+	return localsFile(unreadHeading(unread),
+		local{name: "roles", value: roles, about: []string{
+			"The policies of each tier in settings.tf. Move a line to give a role another tier's settings.",
+		}},
+		local{name: "targets", value: targets, about: []string{
+			"What each name above stands for, where it is not a built-in directory role.",
+			"These go by id, so that a plan needs no permission to read names, and a renaming changes nothing.",
+		}},
+	)
+}
+
+// overrideRemark warns where the tier's name would mislead.
+func (m *member) overrideRemark() string {
+	switch {
+	case m.override.States(policy.Key{Rule: policy.ActivationExpiration, Setting: policy.MaximumDuration}):
+		return "has an override, with a time limit of its own"
+	case len(m.override) > 0:
+		return "has an override"
+	}
+	return ""
+}
+
+func (m *member) targetNode() *node {
+	target := object(text(m.role()).named("role")).keyed(m.key)
+	switch {
+	case m.target.IsGroup():
+		target.add(text(m.target.GroupID).named("group_id"))
+	case m.target.IsAzure():
+		target.add(text(m.target.Scope).named("scope"))
+		target.spreadOut()
+	}
+	return target
+}
+
+// unreadHeading leaves out the causes, whose request ids would differ from run to run.
+func unreadHeading(unread []*member) (lines []string) {
+	if len(unread) > 0 {
+		lines = []string{"NOT MANAGED: these policies could not be read. Once they can be, list them under a tier."}
+	}
+	for _, m := range unread {
+		lines = append(lines, "- "+m.key+": "+m.target.String())
+	}
+	return lines
+}
