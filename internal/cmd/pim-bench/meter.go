@@ -19,7 +19,7 @@ const (
 
 func meter(provider string) (exitCode int) {
 	signal.Ignore(os.Interrupt) // Terraform stops its providers itself.
-	cmd := exec.Command(provider)
+	cmd := exec.Command(provider, os.Args[1:]...)
 	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
 	if err := cmd.Run(); cmd.ProcessState == nil {
 		fmt.Fprintln(os.Stderr, err)
