@@ -19,7 +19,7 @@ func main() {
 	if provider := os.Getenv(meteredProviderVariable); provider != "" {
 		os.Exit(meter(provider))
 	}
-	only := flag.String("only", "requests,overhead,scale", "the parts to run")
+	only := flag.String("only", "requests,overhead,scale,cli", "the parts to run")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -32,9 +32,9 @@ func main() {
 }
 
 func run(ctx context.Context, only []string) error {
-	parts := map[string]func(bench) error{"requests": measureRequests, "overhead": measureOverhead, "scale": measureScale}
+	parts := map[string]func(bench) error{"requests": measureRequests, "overhead": measureOverhead, "scale": measureScale, "cli": measureCommandLine}
 	if i := slices.IndexFunc(only, func(name string) bool { return parts[name] == nil }); i >= 0 {
-		return fmt.Errorf("-only has %q. The parts are requests, overhead and scale", only[i])
+		return fmt.Errorf("-only has %q. The parts are requests, overhead, scale and cli", only[i])
 	}
 	root, err := os.MkdirTemp("", "pim-bench")
 	if err != nil {
