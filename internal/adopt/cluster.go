@@ -10,9 +10,13 @@ import (
 const (
 	overrideCost = 2
 	tierCost     = 6
+	// limitCost is that of another time limit than the tier is named for.
+	limitCost = 5
 	// unfit is the cost of a policy under a layer that states a setting which the policy lacks.
 	unfit = 1 << 20
 )
+
+var limitColumn = slices.Index(allKeys, limitKey)
 
 // mostTiersByChoice keeps the tiers of one set of guards few. Policies that fit none of them get further ones.
 const mostTiersByChoice = 4
@@ -92,6 +96,8 @@ func (r row) costOver(layer row) int {
 		case v == layer[column]:
 		case v == unstated:
 			return unfit
+		case column == limitColumn:
+			differences += limitCost
 		default:
 			differences++
 		}

@@ -1,7 +1,5 @@
 package adopt
 
-import "terraform-provider-pim/internal/policy"
-
 // rolesFile says which policies there are, and which tier each is in.
 func rolesFile(tiers []*tier, members, unread []*member) []byte {
 	roles := object().spreadOut()
@@ -34,7 +32,7 @@ func rolesFile(tiers []*tier, members, unread []*member) []byte {
 // overrideRemark warns where the tier's name would mislead.
 func (m *member) overrideRemark() string {
 	switch {
-	case m.override.States(policy.Key{Rule: policy.ActivationExpiration, Setting: policy.MaximumDuration}):
+	case m.override.States(limitKey):
 		return "has an override, with a time limit of its own"
 	case len(m.override) > 0:
 		return "has an override"

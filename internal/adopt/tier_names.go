@@ -38,6 +38,8 @@ func (g guards) String() string {
 	return cmp.Or(strings.Join(words, "_"), "unguarded")
 }
 
+var limitKey = policy.Key{Rule: policy.ActivationExpiration, Setting: policy.MaximumDuration}
+
 const noLimit = policy.Duration(math.MaxInt64)
 
 func (t *tier) activationLimit() policy.Duration {

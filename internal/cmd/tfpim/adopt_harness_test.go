@@ -33,7 +33,7 @@ func (sh *shell) adopts(args ...string) adoption {
 	}
 	a := adoption{sh, sh.tfpim(append([]string{"adopt", "--out", workspace.Dir}, args...)...), workspace}
 	if a.code != 0 {
-		t.Fatalf("adopt ended with %d: %s", a.code, a.outcome.stderr)
+		t.Fatalf("adopt ended with %d: %s", a.code, a.stderr)
 	}
 	return a
 }
@@ -146,5 +146,5 @@ func (a adoption) importsAlone(policies int, args ...string) {
 	if delete(plan.keys, "import"); imported != policies || len(plan.keys) > 0 || len(plan.warnings) > 0 {
 		a.t.Fatalf("want %d imports alone, got %d and %q, with the warnings %s\n%s", policies, imported, plan.keys, plan.warnings, a.text())
 	}
-	a.says(a.outcome.stdout, fmt.Sprintf(" %d to import, 0 to add", policies))
+	a.says(a.stdout, fmt.Sprintf(" %d to import, 0 to add", policies))
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -39,7 +40,7 @@ func TestAdoptTheTenantWithRecordedRealPolicies(t *testing.T) {
 
 	a := sh.adopts(args...)
 	lines := strings.Count(a.text(), "\n")
-	if t.Logf("%d lines\n%s", lines, a.outcome.stdout); lines > 600 {
+	if t.Logf("%d lines\n%s", lines, a.stdout); lines > 600 {
 		t.Errorf("the module has %d lines", lines)
 	}
 	if again := sh.adopts(args...); again.text() != a.text() {
@@ -56,7 +57,7 @@ func TestAfterAdoptionAnEditToAnySettingIsAChange(t *testing.T) {
 	}
 	a := sh.adopts()
 	a.importsAlone(len(roles), "apply", "-auto-approve")
-	if writes := slices.DeleteFunc(sh.server.Requests(), func(r fixture.Request) bool { return r.Method == "GET" }); len(writes) > 0 {
+	if writes := slices.DeleteFunc(sh.server.Requests(), func(r fixture.Request) bool { return r.Method == http.MethodGet }); len(writes) > 0 {
 		t.Errorf("the apply wrote %d times", len(writes))
 	}
 	if err := os.Remove(filepath.Join(a.workspace.Dir, "imports.tf")); err != nil {

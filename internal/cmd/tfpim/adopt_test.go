@@ -43,9 +43,9 @@ func TestAdoptSaysWhichPolicyItCouldNotRead(t *testing.T) {
 	sh := newShell(t, fixture.Embedded())
 	sh.server.Edit(fixture.Role(fixture.CustomRoleID), "Expiration_EndUser_Assignment", "Someone", func(r fixture.Rule) { r["maximumDuration"] = "soon" })
 	a := sh.adopts()
-	a.says(a.outcome.stderr, `"Fixture Operator" cannot be read, and is NOT managed`, "soon")
+	a.says(a.stderr, `"Fixture Operator" cannot be read, and is NOT managed`, "soon")
 	a.says(a.text(), "# NOT MANAGED", "# - Fixture Operator: directory/"+fixture.CustomRoleID)
-	a.says(a.outcome.stdout, "150 to import")
+	a.says(a.stdout, "150 to import")
 }
 
 func TestAdoptFailsWithoutAPolicyThatWasAskedFor(t *testing.T) {
@@ -60,8 +60,8 @@ func TestAdoptDoesWithoutNames(t *testing.T) {
 	sh.server.AddUser("ed170000-0000-4000-8000-000000000000", "ida@fixture.example", "Ida Example")
 	named := sh.adopts("--group", fixture.GroupID)
 	named.says(named.text(), `"Production Operators (member)"`, `"Fixture Operator"`, "# Ida Example")
-	if named.outcome.stderr != "" {
-		t.Errorf("standard error has %q", named.outcome.stderr)
+	if named.stderr != "" {
+		t.Errorf("standard error has %q", named.stderr)
 	}
 
 	sh.server.Configure(func(s *fixture.Switches) {
@@ -69,7 +69,7 @@ func TestAdoptDoesWithoutNames(t *testing.T) {
 	})
 	bare := sh.adopts("--group", fixture.GroupID)
 	bare.says(bare.text(), `"`+fixture.GroupID+` (member)"`, `"`+fixture.CustomRoleID+`",`)
-	bare.says(bare.outcome.stderr, "no name could be read for 3 of the ids")
+	bare.says(bare.stderr, "no name could be read for 3 of the ids")
 }
 
 func TestAdoptARecordingOfGroupsAlone(t *testing.T) {
@@ -92,7 +92,7 @@ func TestAdoptARecordingOfGroupsAlone(t *testing.T) {
 
 	sh.refusesToAdopt("--discover-groups", "--tenant", recording)
 	a := sh.adopts("--tenant", recording, "--discover-groups")
-	a.says(a.outcome.stdout, "tfpim serve --tenant "+pathToType(recording), "cd "+pathToType(a.workspace.Dir)+"\n  terraform init\n", " 2 to import")
+	a.says(a.stdout, "tfpim serve --tenant "+pathToType(recording), "cd "+pathToType(a.workspace.Dir)+"\n  terraform init\n", " 2 to import")
 }
 
 func TestPrintedPathsCanBePasted(t *testing.T) {
