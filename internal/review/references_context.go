@@ -61,7 +61,7 @@ func (t trial) withGuardsCompared(loosenings []policy.Loosening) []policy.Loosen
 	k := guardKeys[givenUp]
 	loosenings = slices.DeleteFunc(loosenings, func(l policy.Loosening) bool { return l.Key == k })
 	return append(loosenings, policy.Loosening{
-		Key: k, Old: t.before.Show(k), New: t.after.Show(k), Reason: fmt.Sprintf("an activation needed %s, and is sure to need %s", was, cmp.Or(only(now), "nothing")),
+		Key: k, Old: t.before.Show(k), New: t.after.Show(k), Reason: fmt.Sprintf("an activation needed %s, and may now need %s", was, cmp.Or(only(now), "nothing")),
 	})
 }
 

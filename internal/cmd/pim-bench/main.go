@@ -4,8 +4,10 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"os/signal"
 	"runtime"
@@ -19,11 +21,12 @@ func main() {
 	if provider := os.Getenv(meteredProviderVariable); provider != "" {
 		os.Exit(meter(provider))
 	}
-	only := flag.String("only", "requests,overhead,scale,cli", "the parts to run")
+	only := flag.String("only", "requests,azure,overhead,scale,limits,cli", "the parts to run")
+	provider := flag.String("provider", "", "a built provider to measure in place of this source, such as an earlier release")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx, strings.Split(*only, ","))
+	err := run(ctx, strings.Split(*only, ","), *provider)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "pim-bench:", err)
@@ -31,10 +34,12 @@ func main() {
 	}
 }
 
-func run(ctx context.Context, only []string) error {
-	parts := map[string]func(bench) error{"requests": measureRequests, "overhead": measureOverhead, "scale": measureScale, "cli": measureCommandLine}
+func run(ctx context.Context, only []string, provider string) error {
+	parts := map[string]func(bench) error{
+		"requests": measureRequests, "azure": measureAzure, "overhead": measureOverhead, "scale": measureScale, "limits": measureLimits, "cli": measureCommandLine,
+	}
 	if i := slices.IndexFunc(only, func(name string) bool { return parts[name] == nil }); i >= 0 {
-		return fmt.Errorf("-only has %q. The parts are requests, overhead, scale and cli", only[i])
+		return fmt.Errorf("-only has %q. The parts are %s", only[i], strings.Join(slices.Sorted(maps.Keys(parts)), ", "))
 	}
 	root, err := os.MkdirTemp("", "pim-bench")
 	if err != nil {
@@ -44,6 +49,11 @@ func run(ctx context.Context, only []string) error {
 	b := bench{ctx: ctx, root: root}
 	if b.provider, err = tfrun.Build(ctx, ".", root); err != nil {
 		return err
+	}
+	if provider != "" {
+		if err := errors.Join(os.Remove(b.provider), os.Link(provider, b.provider)); err != nil {
+			return err
+		}
 	}
 	if b.meter, err = os.MkdirTemp(root, "meter"); err != nil {
 		return err

@@ -8,7 +8,11 @@ import (
 	"time"
 
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/outline"
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/provider"
+	"terraform-provider-pim/internal/tfcommand"
+	"terraform-provider-pim/internal/tfsource"
 )
 
 func seconds(d time.Duration) string { return fmt.Sprintf("%.1f s", d.Seconds()) }

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"terraform-provider-pim/internal/fixture"
@@ -29,7 +30,7 @@ type rig struct {
 	usageFile string // "" where the provider is not metered
 	// refusal, where set, is what a command must fail with.
 	refusal string
-	err       error
+	err     error
 }
 
 func (b bench) newRig(config string, groups int, metered bool) *rig {

@@ -22,6 +22,7 @@ type source struct {
 	// folder is a recording, or "" for the tenant that the variables sign in to.
 	folder string
 	choice.Flags
+	skipDirectoryRoles bool
 }
 
 func (src *source) addTenantFlag(command *cobra.Command) {
@@ -33,6 +34,7 @@ func (src *source) addFlags(command *cobra.Command) {
 	command.Flags().Func("group", choice.GroupUsage, src.AddGroups)
 	command.Flags().BoolVar(&src.DiscoverGroups, "discover-groups", false, choice.DiscoverUsage)
 	command.Flags().Func("scope", choice.ScopeUsage, src.AddScope)
+	command.Flags().BoolVar(&src.skipDirectoryRoles, "skip-directory-roles", false, "only the groups and scopes")
 }
 
 // open makes no request. A recording is served inside this process, with no socket.
@@ -75,11 +77,14 @@ func (s surroundings) matchToRecording(src *source, recorded *fixture.Tenant) {
 
 // survey reads every directory role's policy, and what the flags add. One that cannot be read has its Err.
 func (s surroundings) survey(ctx context.Context, t *tenant.Tenant, src *source) ([]tenant.Named, error) {
+	if src.skipDirectoryRoles && len(src.GroupIDs)+len(src.Scopes) == 0 && !src.DiscoverGroups {
+		return nil, errors.New("--skip-directory-roles leaves nothing to read. Add --group, --discover-groups or --scope, or remove it")
+	}
 	progress := s.newProgress()
 	defer progress.end()
 	progress.say("Listing the policies")
 	policies, err := t.Survey(ctx, tenant.Selection{
-		DirectoryRoles: true, GroupIDs: src.GroupIDs, DiscoverGroups: src.DiscoverGroups, Scopes: src.Scopes,
+		DirectoryRoles: !src.skipDirectoryRoles, GroupIDs: src.GroupIDs, DiscoverGroups: src.DiscoverGroups, Scopes: src.Scopes,
 		Progress: func(done, total int) { progress.say(fmt.Sprintf("Reading policy %d of %d", done, total)) },
 	})
 	if ctx.Err() != nil {
