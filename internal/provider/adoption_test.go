@@ -51,7 +51,7 @@ func TestImportByIdentity(t *testing.T) {
 }
 
 func TestQueryFindsEveryPolicy(t *testing.T) {
-	w := newWorld(t)
+	w := wholeTenant(t)
 	roles := slices.DeleteFunc(w.server.Refs(), func(ref fixture.Ref) bool { return ref.GroupID != "" })
 	resource.UnitTest(t, resource.TestCase{
 		ProtoV6ProviderFactories: factories(w.options),

@@ -106,7 +106,7 @@ func TestScopesAndRolesCompareByMeaning(t *testing.T) {
 
 	w.server.AddAzureRole(fixture.AzureCustomRoleName, userA)
 	w.refusesAll([]refusal{
-		{wholePolicy("NAME", at(group, "Contributer"), nil), []string{`No Azure role is named "Contributer"`, `nearest names are "Contributor"`}},
+		{wholePolicy("NAME", at(group, "Contributr"), nil), []string{`No Azure role is named "Contributr"`, `nearest names are "Contributor"`}},
 		{wholePolicy("NAME", at(group, fixture.AzureCustomRoleName), nil), []string{"Several roles are named", userA}},
 		{wholePolicy("NAME", at(group, userB), nil), []string{userB, "No role at this scope has this id"}},
 	})

@@ -111,7 +111,7 @@ func TestTheThreeImportExamplesOfAResourceAgree(t *testing.T) {
 }
 
 func TestTheQueryExampleFindsEveryPolicy(t *testing.T) {
-	w := newWorld(t)
+	w := wholeTenant(t)
 	query := firstBlock(t, "list-resources/pim_role_policy/"+queryFile)
 	config := map[string]cty.Value{}
 	for name, attribute := range query.Body.Blocks[0].Body.Attributes {

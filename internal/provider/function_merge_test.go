@@ -41,7 +41,7 @@ func TestMergeGoesSettingBySetting(t *testing.T) {
 
 func TestMergeSaysWhatIsWrongAndWhere(t *testing.T) {
 	cases := map[string][]string{
-		`{ activation = { aproval = {} } }`:                                                 {`layer 2, activation: "aproval" is not known`, "nearest name is `approval`"},
+		`{ activation = { approvl = {} } }`:                                                 {`layer 2, activation: "approvl" is not known`, "nearest name is `approval`"},
 		`{ activation = { enablement = { require_multifactor_authentication = true } } }`:   {"azuread's and azurerm's name", "Write `require_mfa`"},
 		`{ activation = { require_approval = true } }`:                                      {"Write `approval.required`"},
 		`{ activation_rules = {} }`:                                                         {"Write `activation`"},

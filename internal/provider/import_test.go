@@ -128,7 +128,7 @@ func (w *world) plantOddStates() []fixture.Ref {
 }
 
 func TestAdoptEveryPolicyOfTheEmbeddedTenant(t *testing.T) {
-	w := newWorld(t)
+	w := wholeTenant(t)
 	w.plantOddStates()
 	w.server.RemoveRule(fixture.Owner(fixture.GroupID), "Enablement_Admin_Eligibility", portalUser)
 	var refs []fixture.Ref

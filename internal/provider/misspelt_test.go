@@ -69,7 +69,7 @@ func TestOneWrongNameAtAnyDepthIsFoundByTheWarningAndByTheFunction(t *testing.T)
 	names := regexp.MustCompile(`(\w+) = `).FindAllStringSubmatchIndex(settings, -1)
 
 	rapid.Check(t, func(t *rapid.T) {
-		w := worldOf(t, fixture.Embedded())
+		w := worldOf(t, fixture.Embedded()).withFewRoles()
 		for range 3 {
 			at := rapid.SampledFrom(names).Draw(t, "name")
 			right := settings[at[2]:at[3]]

@@ -34,7 +34,7 @@ type trial struct {
 func TestRandomRunsKeepThePromises(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
-		tr := &trial{world: worldOf(t, fixture.Embedded()), t: t, everStated: map[*dial]bool{}}
+		tr := &trial{world: worldOf(t, fixture.Embedded()).withFewRoles(), t: t, everStated: map[*dial]bool{}}
 		tr.options.PeerPatience = 2 * time.Second
 		tr.ref = rapid.SampledFrom([]fixture.Ref{global, azureOwner, members}).Draw(t, "policy")
 		tr.checksReferences = oneIn(t, 2, "references")

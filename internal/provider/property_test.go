@@ -167,7 +167,7 @@ func sameRule(stored, want fixture.Rule) bool {
 func TestRandomConfigurationsAndEditsKeepThePromises(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
-		w := worldOf(t, fixture.Embedded())
+		w := worldOf(t, fixture.Embedded()).withFewRoles()
 		w.env["PIM_API_VERSION"] = rapid.SampledFrom([]string{"v1.0", "beta"}).Draw(t, "version")
 		ref := rapid.SampledFrom([]fixture.Ref{global, members, azureOwner}).Draw(t, "policy")
 		w.edit(ref, approvalRule, approvalBy(false, user(userA)))

@@ -134,7 +134,7 @@ func TestMoveAtTheProtocolLevel(t *testing.T) {
 }
 
 func TestListAtTheProtocolLevel(t *testing.T) {
-	w := newWorld(t)
+	w := wholeTenant(t)
 	w.edit(global, expirationRule, lasts("PT2H"))
 	p := w.protocol(t)
 	list := func(config string, limit int64) []tfprotov6.ListResourceResult {

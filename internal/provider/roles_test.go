@@ -18,7 +18,7 @@ func (w *world) grant(permissions []string) {
 }
 
 func TestARoleResolvesByEachOfItsNames(t *testing.T) {
-	w := newWorld(t)
+	w := wholeTenant(t)
 	w.grant(policyPermissions)
 	config := func(names ...string) (text string) {
 		for i, name := range names {
@@ -80,7 +80,7 @@ func TestOneBadRoleIsLeftOutOfTheList(t *testing.T) {
 			spoil(w)
 			r := w.apply(block("data", "pim_role_policies", "all")+output("ids", "keys(data.pim_role_policies.all.policies)")).
 				passes().warns("Leaving out", "Exchange Administrator").waitsBetween(0, time.Minute)
-			if ids := r.outputs["ids"].([]any); len(ids) < 150 || slices.Contains(ids, any(importID(exchange))) {
+			if ids := r.outputs["ids"].([]any); len(ids) != 30 || slices.Contains(ids, any(importID(exchange))) {
 				t.Errorf("the list has %d policies", len(ids))
 			}
 			w.plan(block("data", "pim_baseline", "b", `name = "cisa-scuba"`)).fails("Cannot read", "Exchange Administrator")

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -76,10 +77,27 @@ type testingT interface {
 	Fatalf(string, ...any)
 }
 
-// newWorld also marks the test as parallel.
-func newWorld(t *testing.T) *world {
+// wholeTenant also marks the test as parallel.
+func wholeTenant(t *testing.T) *world {
 	t.Parallel()
 	return worldOf(t, fixture.Embedded())
+}
+
+// newWorld is wholeTenant with few roles.
+func newWorld(t *testing.T) *world { return wholeTenant(t).withFewRoles() }
+
+// withFewRoles leaves out the policies that no test names, since listing them is much of a command's time.
+func (w *world) withFewRoles() *world {
+	kept := []fixture.Ref{fixture.Role(fixture.CustomRoleID), w.role("Global Reader")}
+	for _, name := range append(strings.Split("Global,Privileged Role,User,SharePoint,Exchange,Hybrid Identity,Application,Cloud Application,Teams", ","), someRoles...) {
+		kept = append(kept, w.role(name+" Administrator"))
+	}
+	for _, ref := range w.server.Refs() {
+		if ref.GroupID == "" && !slices.Contains(kept, ref) {
+			w.server.RemovePolicy(ref)
+		}
+	}
+	return w
 }
 
 func recordedWorld(t *testing.T) *world {

@@ -60,7 +60,7 @@ func unknownNames(t *testing.T, files tree) string {
 
 func TestUnknownNamesSayWhereTheyAre(t *testing.T) {
 	files := tree{
-		"main.tf": "\ufeff" + strings.ReplaceAll(moduleCall("m", "./m", "x = {", "enablement = {", "mfa = true }", "aproval = null }"), "\n", "\r\n"),
+		"main.tf": "\ufeff" + strings.ReplaceAll(moduleCall("m", "./m", "x = {", "enablement = {", "mfa = true }", "approvl = null }"), "\n", "\r\n"),
 		"m/main.tf": hclBlock(`variable "x"`) + policy("a", "activation = var.x") + policy("b", "activation = var.x") +
 			hclBlock(`check "c"`, hclBlock(`data "pim_baseline" "d"`, `role_groups = [{ name = "a" }, { role = [] }]`)),
 		"z.tf.json": `{"resource": {"pim_role_policy": {"j": {"activation": {"//": "note",
@@ -71,7 +71,7 @@ func TestUnknownNamesSayWhereTheyAre(t *testing.T) {
 	want := []UnknownName{
 		{"m/main.tf", 11, "data.pim_baseline", "module.m.data.pim_baseline.d", []string{"role_groups"}, "role"},
 		{"main.tf", 4, policyType, "module.m.pim_role_policy.a", []string{"activation", "enablement"}, "mfa"},
-		{"main.tf", 5, policyType, "module.m.pim_role_policy.a", []string{"activation"}, "aproval"},
+		{"main.tf", 5, policyType, "module.m.pim_role_policy.a", []string{"activation"}, "approvl"},
 		{"z.tf.json", 2, policyType, "pim_role_policy.j", []string{"activation"}, "expiry"},
 		{"z.tf.json", 3, policyType, "pim_role_policy.j", []string{"activation", "approval"}, "require"},
 	}

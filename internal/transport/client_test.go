@@ -33,8 +33,8 @@ type transportFunc func(*http.Request) (*http.Response, error)
 
 func (f transportFunc) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
 
-func answer(status int, body string) *http.Response {
-	return &http.Response{StatusCode: status, Header: http.Header{}, Body: io.NopCloser(strings.NewReader(body))}
+func answer(body string) *http.Response {
+	return &http.Response{StatusCode: http.StatusOK, Header: http.Header{}, Body: io.NopCloser(strings.NewReader(body))}
 }
 
 // clientOn makes a client whose every request goes to the transport, and nowhere else.
@@ -130,7 +130,7 @@ func TestAConnectionThatHangsIsTriedAgain(t *testing.T) {
 				<-r.Context().Done()
 				return nil, r.Context().Err()
 			}
-			return answer(http.StatusOK, `{"value":[]}`), nil
+			return answer(`{"value":[]}`), nil
 		}), Options{})
 		if _, err := listRoles(t.Context(), client); err != nil || tries != 2 {
 			t.Errorf("got %v after %d tries", err, tries)
@@ -173,9 +173,9 @@ func TestLinksStayOnTheEndpoint(t *testing.T) {
 			requests := 0
 			client := clientOn(t, transportFunc(func(*http.Request) (*http.Response, error) {
 				if requests++; requests > 1 {
-					return answer(http.StatusOK, `{"value":[{"id":"1"}]}`), nil
+					return answer(`{"value":[{"id":"1"}]}`), nil
 				}
-				first := answer(http.StatusOK, `{"value":[],"@odata.nextLink":"`+link+`"}`)
+				first := answer(`{"value":[],"@odata.nextLink":"` + link + `"}`)
 				if redirect {
 					first.StatusCode, first.Header["Location"] = http.StatusTemporaryRedirect, []string{link}
 				}
@@ -192,7 +192,7 @@ func TestPagesThatAlwaysHaveMoreAreRefused(t *testing.T) {
 	requests := 0
 	client := clientOn(t, transportFunc(func(*http.Request) (*http.Response, error) {
 		requests++
-		return answer(http.StatusOK, `{"value":[{"id":"`+strings.Repeat("a", requests)+`"}],"@odata.nextLink":"https://graph.test/next"}`), nil
+		return answer(`{"value":[{"id":"` + strings.Repeat("a", requests) + `"}],"@odata.nextLink":"https://graph.test/next"}`), nil
 	}), Options{})
 	if _, err := listRoles(t.Context(), client); !strings.Contains(fmt.Sprint(err), "does not end") || requests != maxPages {
 		t.Errorf("got %v after %d requests", err, requests)
@@ -201,7 +201,7 @@ func TestPagesThatAlwaysHaveMoreAreRefused(t *testing.T) {
 
 func TestAnAnswerWithoutAListIsNotAnEmptyList(t *testing.T) {
 	for _, body := range []string{"", "{}", "null", `{"value":null}`, `{"value":{}}`, `{"error":{"code":"x"}}`} {
-		client := clientOn(t, transportFunc(func(*http.Request) (*http.Response, error) { return answer(http.StatusOK, body), nil }), Options{Clock: clock.NewFake(time.Now())})
+		client := clientOn(t, transportFunc(func(*http.Request) (*http.Response, error) { return answer(body), nil }), Options{Clock: clock.NewFake(time.Now())})
 		if items, err := listRoles(t.Context(), client); err == nil {
 			t.Errorf("%q gave %v", body, items)
 		}
