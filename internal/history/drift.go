@@ -4,7 +4,7 @@ import "terraform-provider-pim/internal/policy"
 
 // NoteRefresh records how live differs from held, the state.
 func (h *History) NoteRefresh(held, live policy.Rules) {
-	h.Refreshed = held.Unmet(live).Filter(func(k policy.Key) bool {
+	h.Refreshed = held.WithoutVacuous(live).Unmet(live).Filter(func(k policy.Key) bool {
 		return held.Counts(k) && live.Counts(k)
 	})
 	h.Drifted = h.Refreshed.Merge(h.Drifted)
@@ -40,5 +40,5 @@ func (h *History) DriftOfStated(stated policy.Rules, live policy.Live) Drift {
 	if byOthers {
 		earlier = earlier.Merge(h.Refreshed.Filter(h.Applied.States).Filter(stated.States))
 	}
-	return Drift{Earlier: earlier.Unmet(live.Rules), ByOthers: byOthers}
+	return Drift{Earlier: earlier.WithoutVacuous(live.Rules).Unmet(live.Rules), ByOthers: byOthers}
 }

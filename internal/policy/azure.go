@@ -46,6 +46,9 @@ func ParseScope(text string) (string, error) {
 	if id, err := ParseID(path[1:]); err == nil {
 		return "", fmt.Errorf("%q is an id and not a scope. For a subscription, write \"/subscriptions/%s\"", text, id)
 	}
+	if strings.Contains(path, strings.ToLower(RoleDefinitions)) {
+		return "", fmt.Errorf("%q is the id of a role and not a scope. Give it to role, and write where its policy applies here", text)
+	}
 	parts := scopePattern.FindStringSubmatch(path)
 	climbs := slices.ContainsFunc(strings.Split(path, "/"), func(segment string) bool { return segment == "." || segment == ".." })
 	if parts == nil || climbs || strings.ContainsAny(path, "|?#\\") || strings.ContainsFunc(path, unicode.IsControl) {

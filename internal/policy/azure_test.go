@@ -21,7 +21,7 @@ func TestEveryWayToWriteAScopeGivesOneSpelling(t *testing.T) {
 		}
 	}
 	for text, cure := range map[string]string{
-		"": "is not a scope", "/": "is not a scope", someGroup: `write "` + subscription, "/subscriptions/Production": "Write its GUID",
+		"": "is not a scope", "/": "is not a scope", subscription + RoleDefinitions + someGroup: "Give it to role", someGroup: `write "` + subscription, "/subscriptions/Production": "Write its GUID",
 		subscription + "/resourceGroups": "is not a scope", subscription + "/resourceGroups/..": "is not a scope", subscription + "/resourceGroups/a?b": "is not a scope",
 	} {
 		if _, err := ParseScope(text); err == nil || !strings.Contains(err.Error(), cure) {

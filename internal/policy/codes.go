@@ -15,6 +15,7 @@ const (
 const (
 	CodeNotOnboarded   = "TenantNotOnboarded"
 	CodeRefusedByPIM   = "InsufficientPermissions"
+	CodeNoSubscription = "SubscriptionNotFound"
 	CodePolicyNotFound = "InputPolicyNotFound"
 	CodeInvalidPolicy  = "InvalidPolicy"
 )

@@ -108,6 +108,9 @@ func TestScopesAndRolesCompareByMeaning(t *testing.T) {
 	w.refusesAll([]refusal{
 		{wholePolicy("NAME", at(group, "Contributr"), nil), []string{`No Azure role is named "Contributr"`, `nearest names are "Contributor"`}},
 		{wholePolicy("NAME", at(group, fixture.AzureCustomRoleName), nil), []string{"Several roles are named", userA}},
+		{wholePolicy("NAME", at(group, "Global Administrator"), nil), []string{"is an Entra role", "Remove scope"}},
+		{wholePolicy("NAME", named("Contributor"), nil), []string{"set scope"}},
+		{wholePolicy("NAME", at("/subscriptions/"+userB, "Owner"), nil), []string{"Azure has no such scope"}},
 		{wholePolicy("NAME", at(group, userB), nil), []string{userB, "No role at this scope has this id"}},
 	})
 	w.refusesAll([]refusal{

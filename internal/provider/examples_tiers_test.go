@@ -46,7 +46,7 @@ func TestTheTiersModuleRefusesMistakes(t *testing.T) {
 		fails(`activation.approval.approvers: "groups" is not known`, "group_ids").fails("activation.expiration: this must be an object")
 	applyWith("tier0\n    overrides", "tier0\n    overides", "Administrator, tier: tier0", "Administrator, tier: tier9", "policies:", "activation: {}\npolicies:").
 		fails("A policy has a name other than", "overides").fails(`Policy number 1 has the tier "tier9"`).fails("and nothing else. It has: activation")
-	applyWith("role: Exchange", "role: Global").fails("Duplicate object key", "Global Administrator")
+	applyWith("role: Exchange", "role: Global").fails("A role is listed twice", "Global Administrator")
 	applyWith("- role: Exchange", "- rol: Exchange", ", tier: tier0", "", "role: member", "role:").neverSays("Unsupported attribute").
 		fails("Policy number 1 needs a role and a tier", "It has: role.", "Policy number 3", "It has: overrides, rol, tier.", "Policy number 4")
 	applyWith("policies:", "roles:").neverSays("Unsupported attribute").fails("needs tiers (an object) and policies (a list), and nothing else. It has: roles, tiers.")

@@ -51,8 +51,11 @@ func TestLifecycleOfACustomExtension(t *testing.T) {
 			w.apply(write(extensible, linked(extensionB))).passes().warns("Weakening", "another extension")
 			w.edit(extensible, preApproval, `{"customExtensionId":"`+extensionA+`"}`)
 			w.plan(write(extensible, linked(extensionB))).warns("Drift in", portalUser)
-			w.converge(write(extensible, "enabled = false")).warns("Weakening", "no longer deny").neverSays("Side effect")
-			holds(false, "")
+			w.apply(write(extensible, "enabled = false")).passes().warns("Weakening", "no longer deny").neverSays("Side effect")
+			if holds(false, ""); strings.Contains(encode(w.state()), extensionA) {
+				t.Error("the state keeps the id of the extension that was unlinked")
+			}
+			w.plan(write(extensible, "enabled = false")).isEmpty()
 			w.holds(extensible, postApproval, `{"isEnabled":false}`)
 
 			w.apply("").passes()
@@ -69,7 +72,9 @@ func TestAPolicyThatLacksTheExtensionRules(t *testing.T) {
 	for _, write := range extensionStyles {
 		w.plan(write(exchange, linked(extensionA))).fails("has no rule "+preApproval, "ID Governance")
 	}
-	w.converge(extensionStyles["whole policy"](exchange, "enabled = false")).sendsPatches(0).isQuiet()
+	off := extensionStyles["whole policy"](exchange, "enabled = false")
+	w.apply(off).passes().sendsPatches(0).isQuiet()
+	w.plan(off).isEmpty().isQuiet()
 
 	w.server.Configure(func(s *fixture.Switches) { s.FirstEditAddsExtensionRules = true })
 	config := wholePolicy("q", members, nil) + output("extensions", "jsonencode(pim_role_policy.q.activation.custom_extensions)")

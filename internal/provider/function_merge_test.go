@@ -48,6 +48,8 @@ func TestMergeSaysWhatIsWrongAndWhere(t *testing.T) {
 		`{ activation = { enablement = { maximum_duration = "x" } } }`:                      {"belongs elsewhere", "`activation.expiration.maximum_duration`"},
 		`{ active_assignment = { approval = null } }`:                                       {"`activation.approval`"},
 		`{ activation = { enablement = { "Require-Ticket" = true } } }`:                     {"Write `require_ticket`"},
+		`{ scope = "/subscriptions/x" }`:                                                    {`"scope" is not known`, "an argument of the resource"},
+		`{ activation = { expiration = { maximum_duration_seconds = 60 } } }`:               {"read-only: write `maximum_duration`"},
 		`{ on_destroy = "restore" }`:                                                        {`"on_destroy" is not known`},
 		`[{}]`:                                                                              {"in layer 2: this must be an object", "It is a list"},
 		`{ activation = { approval = { timeout_days = 1.5, required = "yes" } } }`:          {"timeout_days: this must be a whole number", "required: this must be true or false"},

@@ -103,7 +103,9 @@ func (e *ListError) Error() string { return e.Err.Error() }
 func (e *ListError) Unwrap() error { return e.Err }
 
 // MayBeCreated reports whether even a plan must allow that an apply is about to
-// make the policy, whose group or scope it can know by then. A refusal is no such case.
+// make the policy, whose group or scope it can know by then. A refusal is no such case,
+// and nor is a subscription, whose id nobody knows before it is made.
 func (e *MissingError) MayBeCreated() bool {
-	return e.Target.IsGroup() || (e.Target.IsAzure() && transport.Status(e.Cause) == http.StatusNotFound)
+	return e.Target.IsGroup() || (e.Target.IsAzure() && transport.Status(e.Cause) == http.StatusNotFound &&
+		!transport.HasCode(e.Cause, policy.CodeNoSubscription))
 }

@@ -156,6 +156,12 @@ func explainMissing(missing *MissingError) string {
 
 func explainUnknownRole(unknown *UnknownRoleError) string {
 	nearest := "The nearest names are " + policy.JoinOr(unknown.Nearest, func(name string) string { return fmt.Sprintf("%q", name) }) + "."
+	if role, _ := (policy.Choice{Role: unknown.Name}).Local(); role.RoleID != "" && unknown.Scope != "" {
+		return fmt.Sprintf("%q is an Entra role, and no Azure role. Remove scope.", unknown.Name)
+	}
+	if role, _ := (policy.Choice{Role: unknown.Name, Scope: policy.NotKnownYet}).Local(); role.RoleID != "" {
+		nearest = "An Azure role is: for that, set scope. " + nearest
+	}
 	if unknown.Scope != "" {
 		return fmt.Sprintf("No Azure role is named %q at %s. %s For a role that this apply creates, write its role_definition_resource_id.", unknown.Name, unknown.Scope, nearest)
 	}

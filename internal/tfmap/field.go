@@ -33,6 +33,8 @@ type field struct {
 	// switchedBy names the sibling that must be stated along with this field,
 	// and whose being false has it ignored.
 	switchedBy string
+	// clearedWhenOff is set where switching that sibling off empties the field.
+	clearedWhenOff bool
 	// derive makes the field read-only: it follows from its earlier siblings.
 	derive func(siblings Attrs) tftypes.Value
 }

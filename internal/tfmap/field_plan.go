@@ -3,6 +3,8 @@ package tfmap
 import (
 	"slices"
 
+	"terraform-provider-pim/internal/policy"
+
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 )
 
@@ -31,9 +33,15 @@ type planner struct{ creating, withholds bool }
 func (p *planner) object(fs fields, config, prior Attrs) Attrs {
 	planned := make(Attrs, len(fs))
 	for _, f := range fs {
-		if f.derive != nil {
+		mayBeSwitchedOff := f.clearedWhenOff && f.in(config).IsNull() && policy.IsOn(prior.Flag(f.switchedBy))
+		switch {
+		case f.derive != nil:
 			planned[f.name] = f.derive(planned)
-		} else {
+		case mayBeSwitchedOff && config.Unknown(f.switchedBy):
+			planned[f.name] = Unknown(f.valueType)
+		case mayBeSwitchedOff && f.ignoredIn(config):
+			planned[f.name] = TextValue("")
+		default:
 			planned[f.name] = p.value(f, config, f.in(prior))
 		}
 	}

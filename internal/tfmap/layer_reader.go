@@ -40,8 +40,8 @@ func (r *layerReader) object(fs fields, value tftypes.Value, path []string) Attr
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		if f, known := fs.find(name); known {
 			stated[name] = r.value(f, given[name], append(slices.Clip(path), name))
-		} else if !isDropped(path, name, given) {
-			r.fail(path, "%q is not known. %s", name, WholePolicy.Advice(path, name))
+		} else if advice := misplaced(path, name, given); advice != "" {
+			r.fail(path, "%q is not known. %s", name, advice)
 		}
 	}
 	if maps.DeleteFunc(stated, func(_ string, v tftypes.Value) bool { return v.IsNull() }); len(stated) == 0 {
@@ -50,17 +50,30 @@ func (r *layerReader) object(fs fields, value tftypes.Value, path []string) Attr
 	return Merged(fs.Nulls(), stated)
 }
 
-// isDropped holds for what a whole pim_role_policy has beside its settings. How
-// a resource behaves is dropped only from one, since in a tier it would look as if it held.
-func isDropped(path []string, name string, siblings Attrs) bool {
-	if _, readOnly := WholePolicy.Fields.at(path).find(name); readOnly || len(path) > 0 {
-		return readOnly
+// misplaced returns "" for what a whole pim_role_policy has beside its settings.
+// Written by hand, the same names would look as if they held.
+func misplaced(path []string, name string, siblings Attrs) (advice string) {
+	has := func(sibling string) bool {
+		_, ok := siblings[sibling]
+		return ok
 	}
+	_, isSeconds := WholePolicy.Fields.at(path).find(name)
 	_, isReported := WholePolicy.Reported()[name]
 	_, isDescribed := Described[name]
-	_, isWhole := siblings["policy_id"]
-	return isReported || isDescribed || name == "privileged" || (isWhole && (name == "on_destroy" || name == "weakening_reason")) ||
-		slices.ContainsFunc(WholePolicy.Selectors, func(s Selector) bool { return s.Name == name })
+	chooses := slices.ContainsFunc(WholePolicy.Selectors, func(s Selector) bool { return s.Name == name })
+	behaves := name == "on_destroy" || name == "weakening_reason"
+	switch {
+	case isSeconds && has("maximum_duration"):
+		return ""
+	case isSeconds:
+		return "It is read-only: write `maximum_duration`."
+	case len(path) > 0:
+	case isReported || isDescribed || name == "privileged" || (chooses && has("role")) || (behaves && has("policy_id")):
+		return ""
+	case chooses || behaves:
+		return "It is an argument of the resource, and has no effect in a layer."
+	}
+	return WholePolicy.Advice(path, name)
 }
 
 func (r *layerReader) value(f field, value tftypes.Value, path []string) tftypes.Value {

@@ -50,7 +50,7 @@ var ruleTypes = map[policy.Kind]struct {
 
 	policy.KindExtension: {"which custom extension is asked about an activation", fields{
 		boolField("enabled", policy.ExtensionEnabled, "Whether the extension is asked. It can deny a request, or approve it in the approvers' place."),
-		switchedBy("enabled", textField("extension_id", policy.ExtensionID, policy.CanonicalID,
+		clearedBy("enabled", textField("extension_id", policy.ExtensionID, policy.CanonicalID,
 			"The extension's id, or `\"\"` where there is none. It needs `enabled` to be stated, and is ignored with `enabled = false`, which unlinks it.")),
 	}},
 
@@ -65,6 +65,11 @@ var ruleTypes = map[policy.Kind]struct {
 func switchedBy(sibling string, f field) field {
 	f.switchedBy = sibling
 	return f
+}
+
+func clearedBy(sibling string, f field) field {
+	f.clearedWhenOff = true
+	return switchedBy(sibling, f)
 }
 
 var (

@@ -1,6 +1,9 @@
 package tfsource
 
-import "github.com/hashicorp/hcl/v2"
+import (
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+)
 
 // scope is where an expression stands.
 type scope struct {
@@ -61,9 +64,17 @@ func (f *follower) eachValue(n node) []value {
 	return f.everyMember(f.follow(n.block.arguments["for_each"], scope{call: n.call}), oneOfEach)
 }
 
+// keepsNames holds for any, and for collections of it.
+func keepsNames(constraint hclsyntax.Expression) bool {
+	if call, ok := constraint.(*hclsyntax.FunctionCallExpr); ok && len(call.Args) == 1 && call.Name != "object" && call.Name != "tuple" {
+		return keepsNames(call.Args[0])
+	}
+	return isKeyword(constraint, "any")
+}
+
 func (f *follower) variable(n node) []value {
-	// A type drops or converts names, so those that were written need not be those that arrive.
-	if constraint := n.block.arguments["type"]; constraint != nil && !isKeyword(constraint, "any") {
+	// An object type drops and adds names, so those that were written need not be those that arrive.
+	if constraint := n.block.arguments["type"]; constraint != nil && !keepsNames(constraint) {
 		return anything()
 	}
 	fallback := f.followLater(n.block.arguments["default"], scope{call: n.call})

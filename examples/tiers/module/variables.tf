@@ -24,6 +24,10 @@ variable "config" {
     ])
   }
   validation {
+    condition     = try(length(distinct([for p in var.config.policies : coalesce(try(p.name, null), p.role)])) == length(var.config.policies), true)
+    error_message = "A role is listed twice. For a role of several groups or scopes, give each policy a name. They go by: ${join(", ", [for p in try(concat(var.config.policies, []), []) : try(coalesce(try(p.name, null), p.role), "no role")])}."
+  }
+  validation {
     condition = alltrue([
       for p in try(concat(var.config.policies, []), []) :
       length(setsubtract(try(keys(p), []), ["role", "tier", "overrides", "group_id", "scope", "name", "on_destroy", "weakening_reason"])) == 0
