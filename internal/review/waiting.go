@@ -9,6 +9,8 @@ import (
 const (
 	// briefWait is for a resource that is unlikely to come, or would only spare a warning.
 	briefWait = 500 * time.Millisecond
+	// mostVainForWarnings keeps a plan with many warnings from waiting over each.
+	mostVainForWarnings = 9
 	// aliasPoll is how often to look for the notes of other processes.
 	aliasPoll = 25 * time.Millisecond
 )
@@ -24,6 +26,8 @@ type waitingRoom struct {
 	busy, waiting int
 	// stalls counts the times that long waits have been in vain.
 	stalls int
+	// ranOut counts the waits that have reached their limit.
+	ranOut int
 }
 
 func newWaitingRoom(o Options) *waitingRoom {
@@ -60,7 +64,7 @@ func (w *waitingRoom) waitFor(curesAnError, peersLikely bool) wait {
 		return wait{w.options.Patience, w.options.WaitLimit}
 	case curesAnError: // A resource that is being destroyed is not in the source.
 		return wait{brief, w.options.WaitLimit}
-	case peersLikely && w.waiting+1 != w.options.Parallelism:
+	case peersLikely && w.waiting+1 != w.options.Parallelism && w.ranOut < mostVainForWarnings:
 		return wait{brief, brief}
 	}
 	return wait{}
@@ -101,6 +105,7 @@ func (w *waitingRoom) await(ctx context.Context, how wait, done func() bool) {
 				return
 			}
 		case <-ctx.Done():
+			w.update(func() { w.ranOut++ })
 			return
 		}
 	}
