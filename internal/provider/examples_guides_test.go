@@ -134,6 +134,9 @@ func TestThePortalGuidePairsEachAttributeWithItsRule(t *testing.T) {
 		if name.recipient != "" {
 			object += "s." + name.recipient
 		}
+		if name.kind == "customextension" {
+			object = "activation.custom_extensions." + strings.Replace(name.recipient, "approval", "_approval", 1)
+		}
 		if !strings.HasPrefix(attribute+".", object+".") {
 			t.Errorf("the guide pairs %s with %s, which is %s", attribute, ruleID, object)
 		}

@@ -57,7 +57,7 @@ func TestDocsAreReplacedWholeOrNotAtAll(t *testing.T) {
 		files map[string]string
 		err   string
 	}{
-		"render": {files: map[string]string{"templates/index.md.tmpl": "", "docs/index.md": "[pim_role_policy] [group_id role_id]number"}},
+		"render": {files: map[string]string{"templates/index.md.tmpl": "", "docs/index.md": "[pim_role_policy] [group_id role_id scope]number"}},
 		"fail":   {before, "a template is broken"},
 		"idle":   {before, "wrote no pages"},
 	} {
