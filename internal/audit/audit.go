@@ -27,11 +27,13 @@ type Finding struct {
 	Message string
 }
 
-// Scope says which groups an audit covers beside the directory roles.
+// Scope says which policies an audit covers.
 type Scope struct {
 	// Groups hold the roles that they list.
 	Groups         []tenant.PIMGroup
 	DiscoverGroups bool
+	// SkipDirectoryRoles leaves only the groups.
+	SkipDirectoryRoles bool
 	// Wait gives a new group time to appear.
 	Wait bool
 }
@@ -44,19 +46,14 @@ func Read(ctx context.Context, t *tenant.Tenant, b baseline.Baseline, s Scope) (
 			groups, err = t.WithRoles(ctx, groups)
 		}
 	}
-	var listed []policy.Target
-	if err == nil && (b.AuditOnly || b.JudgesPrivileged()) {
-		listed, err = t.DirectoryRoles(ctx)
+	var targets []policy.Target
+	if err == nil && !s.SkipDirectoryRoles {
+		targets, err = directoryRolesOf(ctx, t, b)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
 	groups = append(groups, s.Groups...)
-
-	targets := slices.DeleteFunc(listed, func(role policy.Target) bool { return !b.AuditOnly && !policy.IsOn(t.Privileged(ctx, role)) })
-	for _, roleID := range b.Roles() {
-		targets = append(targets, policy.Target{RoleID: roleID})
-	}
 	for _, group := range groups {
 		holdsOne := slices.ContainsFunc(group.RoleIDs, func(id string) bool { return slices.Contains(b.Roles(), id) })
 		if b.AuditOnly || (b.CoversGroups && holdsOne) {
@@ -68,6 +65,19 @@ func Read(ctx context.Context, t *tenant.Tenant, b baseline.Baseline, s Scope) (
 	}
 	slices.SortFunc(targets, func(a, b policy.Target) int { return cmp.Compare(a.String(), b.String()) })
 	return t.ReadAll(ctx, slices.Compact(targets), s.Wait), groups, nil
+}
+
+func directoryRolesOf(ctx context.Context, t *tenant.Tenant, b baseline.Baseline) (roles []policy.Target, err error) {
+	if b.AuditOnly || b.JudgesPrivileged() {
+		if roles, err = t.DirectoryRoles(ctx); err != nil {
+			return nil, err
+		}
+	}
+	roles = slices.DeleteFunc(roles, func(role policy.Target) bool { return !b.AuditOnly && !policy.IsOn(t.Privileged(ctx, role)) })
+	for _, roleID := range b.Roles() {
+		roles = append(roles, policy.Target{RoleID: roleID})
+	}
+	return roles, nil
 }
 
 // Judge gives the findings of the policies that could be read, in order of control and role.

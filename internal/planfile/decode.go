@@ -24,9 +24,6 @@ type document struct {
 	DeferredChanges []struct {
 		ResourceChange resourceChange `json:"resource_change"`
 	} `json:"deferred_changes"`
-	RelevantAttributes []struct {
-		Resource string `json:"resource"`
-	} `json:"relevant_attributes"`
 	Configuration configuration `json:"configuration"`
 	Errored       bool          `json:"errored"`
 	Complete      *bool         `json:"complete"`

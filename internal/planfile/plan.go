@@ -71,7 +71,7 @@ func Parse(label string, content []byte) (*Plan, error) {
 		return nil, fmt.Errorf("%s %w", label, err)
 	}
 	plan := &Plan{Errored: doc.Errored, Partial: policy.IsOff(doc.Complete) && !doc.Errored}
-	source := newSource(doc)
+	source := newSource(doc.Configuration)
 	for _, change := range doc.ResourceChanges {
 		shape, isKnown := shapeOf(change.Type)
 		switch {

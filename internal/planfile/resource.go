@@ -33,9 +33,10 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 		return r, nil
 	}
 
-	// A new object's omitted settings are unknown too. Only its source tells them from those that wait for the apply.
-	after, err := attributes(shape, c.Change.After, c.Change.AfterUnknown, func(name string, wholly bool) bool {
-		return created && !source.mayBeUnknown(block, name, wholly)
+	// A new object's omitted settings are unknown too.
+	pending := hasPendingSettings(c)
+	after, err := attributes(shape, c.Change.After, c.Change.AfterUnknown, func(name string) bool {
+		return created && (!pending || !block.mayBeUnknown(name))
 	})
 	if err != nil {
 		return r, err
@@ -52,6 +53,14 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 	}
 	r.New.Reason = review.UnspentReason(after.Text("weakening_reason"), before.Text("weakening_reason"))
 	return r, nil
+}
+
+// hasPendingSettings also holds for the plan of an earlier provider, which does not say.
+func hasPendingSettings(c resourceChange) bool {
+	var known map[string]json.RawMessage
+	_ = json.Unmarshal(c.Change.After, &known) // Values that are missing are refused later.
+	_, isKnown := known[tfmap.Pending]
+	return !isKnown
 }
 
 func sideOf(shape tfmap.Shape, values tfmap.Attrs, rawMarks json.RawMessage) Side {

@@ -13,7 +13,7 @@ import (
 
 // attributes turns one side of a change into the values that the provider itself reads.
 // omitted says of an attribute, wholly unknown or in part, whether that only means that it is left out.
-func attributes(shape tfmap.Shape, rawValues, rawUnknown json.RawMessage, omitted func(name string, wholly bool) bool) (tfmap.Attrs, error) {
+func attributes(shape tfmap.Shape, rawValues, rawUnknown json.RawMessage, omitted func(name string) bool) (tfmap.Attrs, error) {
 	var values, unknown map[string]any
 	if json.Unmarshal(rawValues, &values) != nil || values == nil {
 		return nil, errors.New("its values are missing")
@@ -23,7 +23,7 @@ func attributes(shape tfmap.Shape, rawValues, rawUnknown json.RawMessage, omitte
 	attrs := shape.Fields.Nulls()
 	var err error
 	for name, null := range attrs {
-		c := converter{unknownIsNull: hasMark(unknown[name]) && omitted(name, unknown[name] == true)}
+		c := converter{unknownIsNull: hasMark(unknown[name]) && omitted(name)}
 		if attrs[name], err = c.convert(name, null.Type(), values[name], unknown[name]); err != nil {
 			return nil, err
 		}

@@ -113,7 +113,7 @@ func (c *policyCase) classify(k policy.Key, findings []review.Finding) (report.C
 	case c.isUnseen(k):
 		return report.NotJudged, "The resource is new, and its policy could not be read."
 	case c.contextUnchecked && guardsSignIn(k) && c.before.Guarded():
-		return report.NotJudged, "Whether this exchange is weaker depends on what Conditional Access demands for the context, which was not read."
+		return report.NotJudged, "Whether this exchange is weaker depends on what Conditional Access demands for the context, which was not read. Give --tenant a recording that has it."
 	}
 	for _, l := range policy.Loosenings(c.before, c.together.Over(c.before)) {
 		if l.Key == k && slices.ContainsFunc(l.HangsOn, c.isUnknown) {
@@ -127,7 +127,11 @@ func (c *policyCase) isUnknown(k policy.Key) bool { return slices.Contains(c.tog
 
 // warningText leaves out the paragraphs that advise on Terraform's ordering.
 func warningText(f review.Finding) string {
-	detail, _, _ := strings.Cut(f.Detail, "\n\n")
+	detail, rest, _ := strings.Cut(f.Detail, "\n\n")
+	if strings.HasSuffix(detail, ":") {
+		list, _, _ := strings.Cut(rest, "\n\n")
+		detail += " " + strings.Join(strings.Fields(list), " ")
+	}
 	switch f.Kind {
 	case review.ApproversRemoved:
 		return detail

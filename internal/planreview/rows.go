@@ -78,7 +78,7 @@ func (c *policyCase) unknownRows(planned *planfile.New) (rows []report.Change) {
 	}
 	why := "Settings in it are not known until apply."
 	if planned.Created {
-		why = "It may refer to a value that is not known until apply. For a new resource, the plan does not tell such settings from omitted ones."
+		why = "The new resource states a setting that is not known until apply. The plan does not show which, and it may be here."
 	}
 	for _, k := range unstated {
 		argument := string(k.Rule.AppliesTo)

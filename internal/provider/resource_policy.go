@@ -61,6 +61,11 @@ func (r *policyResource) Schema(_ context.Context, _ resource.SchemaRequest, res
 		MarkdownDescription: "Why this change loosens the policy. While it is not blank and differs from the state's, this resource's weakenings are warnings " +
 			"that quote it, even under the provider's `weakening = \"error\"`. Once applied it is spent. It does not lift a baseline.",
 	}
+	attributes[tfmap.Pending] = schema.BoolAttribute{
+		Computed: true,
+		MarkdownDescription: "Null, except in the plan of a new resource that states a setting which is not known until apply: there it is unknown. " +
+			"`tfpim review` goes by it, since omitted settings are unknown too.",
+	}
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "Manages " + r.About() + "\n\nThe policy always exists, so creating the resource takes it over. " +
 			"A setting that you omit is never changed, and shows its live value.",

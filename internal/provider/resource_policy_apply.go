@@ -79,6 +79,7 @@ func (r *policyResource) apply(ctx context.Context, c review.Change, past *histo
 func (r *policyResource) stateAfter(plan tftypes.Value, about policy.Subject, live policy.Live) tftypes.Value {
 	planned := tfmap.AttrsOf(plan)
 	state := tfmap.Merged(planned, r.Fields.Settle(planned, r.Fields.Render(live.Rules, about.Rule, nil)))
+	state[tfmap.Pending] = tfmap.Null(tftypes.Bool)
 	if planned.Unknown("policy_id") {
 		state["policy_id"] = tfmap.TextValue(live.ID)
 	}

@@ -97,6 +97,6 @@ func adopted(s tfmap.Shape, about policy.Subject, live policy.Live, stateType tf
 		settings = s.Fields.Render(live.Rules, about.Rule, nil)
 	}
 	return tfmap.Merged(settings, s.Selection(about), s.Report(about, live.ID), tfmap.Attrs{
-		"on_destroy": tfmap.TextValue(onDestroyKeep), "weakening_reason": tfmap.OptionalText(""),
+		"on_destroy": tfmap.TextValue(onDestroyKeep), "weakening_reason": tfmap.OptionalText(""), tfmap.Pending: tfmap.Null(tftypes.Bool),
 	}).Object(stateType)
 }

@@ -15,8 +15,8 @@ import (
 )
 
 // Gather holds surveyed policies to the baselines, and looks up the names in them.
-func Gather(ctx context.Context, t *tenant.Tenant, surveyed []tenant.Named, baselines []baseline.Baseline) Report {
-	g := gathering{tenant: t, index: map[policy.Target]int{}}
+func Gather(ctx context.Context, t *tenant.Tenant, surveyed []tenant.Named, baselines []baseline.Baseline, skipDirectoryRoles bool) Report {
+	g := gathering{tenant: t, skipDirectoryRoles: skipDirectoryRoles, index: map[policy.Target]int{}}
 	for _, p := range surveyed {
 		g.add(p)
 	}
@@ -32,6 +32,8 @@ type gathering struct {
 	Report
 	tenant *tenant.Tenant
 	index  map[policy.Target]int
+
+	skipDirectoryRoles bool
 }
 
 // add returns the report's own entry, until the next call.
@@ -46,7 +48,7 @@ func (g *gathering) add(p tenant.Named) *Policy {
 func (g *gathering) judge(ctx context.Context, b baseline.Baseline) {
 	g.Baselines = append(g.Baselines, b.Name)
 	// The survey has already spent its patience on what is broken.
-	covered, groups, err := audit.Read(transport.Briefly(ctx), g.tenant, b, audit.Scope{Groups: g.groupsFor(ctx, b)})
+	covered, groups, err := audit.Read(transport.Briefly(ctx), g.tenant, b, audit.Scope{Groups: g.groupsFor(ctx, b), SkipDirectoryRoles: g.skipDirectoryRoles})
 	if err != nil {
 		g.Gaps = append(g.Gaps, fmt.Sprintf("%s was not checked. %s", b.Name, Explain(err)))
 		return

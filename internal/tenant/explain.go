@@ -15,6 +15,9 @@ import (
 
 // Explain gives an error's cause and cure, and then the service's own words.
 func Explain(err error) string {
+	if isNotRecorded(err) {
+		return "The recording does not hold this. Record again with the --group, --discover-groups or --scope that covers it, and with the permission to read it."
+	}
 	text := cause(err)
 	var swap *SwapError
 	if errors.As(err, &swap) {
@@ -25,6 +28,11 @@ func Explain(err error) string {
 		text += "\n\n" + answer.Error()
 	}
 	return text
+}
+
+func isNotRecorded(err error) bool {
+	answer, ok := errors.AsType[*transport.Error](err)
+	return ok && answer.NotRecorded
 }
 
 func cause(err error) string {

@@ -152,5 +152,5 @@ func bothRoles(groupIDs []string) (targets []policy.Target) {
 func isOfOnePolicy(err error) bool {
 	_, signIn := errors.AsType[*transport.SignInError](err)
 	ofTheRun := slices.Contains([]int{http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests}, transport.Status(err))
-	return err != nil && !signIn && !ofTheRun && !errors.Is(err, context.Canceled)
+	return err != nil && !signIn && (!ofTheRun || isNotRecorded(err)) && !errors.Is(err, context.Canceled)
 }

@@ -28,6 +28,14 @@ func (fs fields) Plan(config, prior Attrs) Planned {
 	return Planned{Values: values, Withholds: p.withholds}
 }
 
+// PlanPending returns the planned value of Pending. prior is nil for a new resource.
+func (fs fields) PlanPending(config, prior Attrs) tftypes.Value {
+	if prior == nil && slices.ContainsFunc(fs, func(f field) bool { return !f.in(config).IsFullyKnown() }) {
+		return Unknown(tftypes.Bool)
+	}
+	return Null(tftypes.Bool)
+}
+
 type planner struct{ creating, withholds bool }
 
 func (p *planner) object(fs fields, config, prior Attrs) Attrs {

@@ -68,7 +68,7 @@ func misplaced(path []string, name string, siblings Attrs) (advice string) {
 	case isSeconds:
 		return "It is read-only: write `maximum_duration`."
 	case len(path) > 0:
-	case isReported || isDescribed || name == "privileged" || (chooses && has("role")) || (behaves && has("policy_id")):
+	case isReported || isDescribed || name == "privileged" || name == Pending || (chooses && has("role")) || (behaves && has("policy_id")):
 		return ""
 	case chooses || behaves:
 		return "It is an argument of the resource, and has no effect in a layer."

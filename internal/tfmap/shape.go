@@ -93,6 +93,10 @@ func (s Shape) Reported() map[string]string {
 	return descriptions
 }
 
+// Pending is the attribute by which a plan's JSON tells a new resource's unknown settings from
+// its omitted ones, which are unknown too. It is unknown while there are any, and otherwise null.
+const Pending = "pending_settings"
+
 // PrivilegedDescription describes the one that they add which is not text.
 const PrivilegedDescription = "Whether Microsoft labels the directory role privileged. Null where that is not known: " +
 	"for a group, an Azure role, and a custom role unless `api_version` is `beta`."

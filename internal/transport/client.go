@@ -44,6 +44,8 @@ type Options struct {
 	Transport    http.RoundTripper
 	Clock        clock.Clock
 	Logger       *slog.Logger
+	// Recorded is set where a recording answers, which refuses whatever it lacks.
+	Recorded bool
 	// Unavailable, where set, is what every request fails with. Nothing else is needed then.
 	Unavailable error
 }
@@ -58,6 +60,7 @@ type Client struct {
 	clock        clock.Clock
 	log          *slog.Logger
 	unavailable  error
+	recorded     bool
 	pause        pause
 	reached      atomic.Bool // whether the endpoint has ever answered
 }
@@ -66,6 +69,7 @@ func NewClient(service Service, o Options) (*Client, error) {
 	c := &Client{
 		service:      service,
 		unavailable:  o.Unavailable,
+		recorded:     o.Recorded,
 		userAgent:    cmp.Or(o.UserAgent, "terraform-provider-pim"),
 		retryTimeout: cmp.Or(o.RetryTimeout, DefaultRetryTimeout),
 		clock:        cmp.Or[clock.Clock](o.Clock, clock.System{}),

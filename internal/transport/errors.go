@@ -24,6 +24,8 @@ type Error struct {
 	Complaint
 	// Permission is the least permission that the request needs.
 	Permission string
+	// NotRecorded is set where the refusal is that of a recording which lacks the answer.
+	NotRecorded bool
 
 	// afterFault is set where an earlier try of the request had no clear outcome.
 	afterFault bool
@@ -94,7 +96,10 @@ func (c *Client) newError(response *http.Response, body []byte, permission strin
 	if len(complaint.Message) > maxMessageLength {
 		complaint.Message = strings.ToValidUTF8(complaint.Message[:maxMessageLength], "") + "…"
 	}
-	return &Error{Service: c.service.Name, Status: response.StatusCode, Complaint: complaint, Permission: permission}
+	return &Error{
+		Service: c.service.Name, Status: response.StatusCode, Complaint: complaint, Permission: permission,
+		NotRecorded: c.recorded && response.StatusCode == http.StatusForbidden,
+	}
 }
 
 // RefusedError is an answer that the client will not act on.

@@ -11,10 +11,10 @@ locals {
     name => merge({ group_id = null, scope = null }, target)
   }
 
-  # A later layer wins, setting by setting. An override whose name is under no tier fails here.
+  # A later layer wins, setting by setting.
   settings = {
     for name, override in local.override_of :
-    name => provider::pim::merge(local.common, local.tiers[local.tier_of[name]], override)
+    name => provider::pim::merge(local.common, local.tiers[local.tier_of[name]], override) # "Invalid index": an override is under no tier in roles.tf.
   }
 }
 

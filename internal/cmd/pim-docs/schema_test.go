@@ -81,7 +81,7 @@ func TestTheTableOfRulesIsTrueToTheSchema(t *testing.T) {
 	for _, row := range regexp.MustCompile(`(?m)^\| (.+) \| (.+) \| \[(.+)\]\((role_policy_rule_\w+)\.md#schema\) \|$`).FindAllStringSubmatch(string(page), -1) {
 		rule := schema.ResourceSchemas["pim_"+row[4]].Block.Attributes
 		maps.DeleteFunc(rule, func(name string, _ *tfjson.SchemaAttribute) bool {
-			return slices.Contains([]string{"id", "role", "role_id", "group_id", "policy_id", "rule_id", "applies_to", "recipient_type", "on_destroy", "weakening_reason", "scope", "stage"}, name)
+			return slices.Contains([]string{"id", "role", "role_id", "group_id", "policy_id", "rule_id", "applies_to", "recipient_type", "on_destroy", "weakening_reason", "pending_settings", "scope", "stage"}, name)
 		})
 		if diff := cmp.Diff(names(rule), slices.Sorted(slices.Values(codeWords(row[3])))); diff != "" {
 			t.Errorf("the settings of %s (-schema +page):\n%s", row[4], diff)

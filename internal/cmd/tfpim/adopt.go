@@ -23,7 +23,7 @@ func (s surroundings) adoptCommand() *cobra.Command {
 	var src source
 	var out string
 	command := &cobra.Command{
-		Use: "adopt --out DIR", Args: cobra.NoArgs,
+		Use: "adopt --out DIR", Args: onlyFlags,
 		Short: "Write a Terraform configuration that manages the tenant as it is",
 		Long: "Writes a root module for every directory role, and for the groups and Azure scopes that you choose:\n" +
 			"the common settings once, a few tiers, small overrides, and an import block.\n" +
@@ -67,8 +67,8 @@ func (s surroundings) adopt(ctx context.Context, src *source, out string) error 
 // checkAdoptable lets through only a damaged policy that nobody asked for by name.
 func checkAdoptable(policies []tenant.Named) error {
 	if len(policies) == 0 {
-		return errors.New("no directory role has a policy here, and nothing else was found. " +
-			"Choose groups with --group or --discover-groups, or Azure roles with --scope")
+		return errors.New("no policy was found, so nothing was written. Choose groups with --group or --discover-groups, " +
+			"or Azure roles with --scope, which gives only those whose policy has been edited")
 	}
 	for _, p := range policies {
 		if p.Err != nil && !p.Skippable {
@@ -117,7 +117,7 @@ func (s surroundings) warnOfModuleGaps(policies []tenant.Named, unnamed int) {
 }
 
 func (s surroundings) printAdoption(module adopt.Module, out, recording string) {
-	fmt.Fprintf(s.stdout, "Wrote %s. Nothing in the tenant was changed.\n\n", out)
+	fmt.Fprintf(s.stdout, "Wrote %s. Nothing in the tenant was changed.\n\n", folderInWords(out))
 	table := tabwriter.NewWriter(s.stdout, 0, 0, 2, ' ', 0)
 	fmt.Fprint(table, "  Tier\tPolicies\n")
 	for _, tier := range module.Tiers {
@@ -134,6 +134,13 @@ func (s surroundings) printAdoption(module adopt.Module, out, recording string) 
 		"  cd %s\n  terraform init\n  terraform plan -out=adopt.tfplan\n  terraform apply adopt.tfplan\n\n"+
 		"The plan should say: %d to import, 0 to add, 0 to change, 0 to destroy.\nAfter the apply, delete imports.tf.\n",
 		pathToType(out), module.Policies)
+}
+
+func folderInWords(path string) string {
+	if filepath.Clean(path) == "." {
+		return "the module here"
+	}
+	return path
 }
 
 var pathNeedsNoQuotes = regexp.MustCompile(`^[\w./:-]+$`)

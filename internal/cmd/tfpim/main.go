@@ -56,6 +56,7 @@ func run(ctx context.Context, args []string, s surroundings) (exitCode int) {
 		Long:  "tfpim signs in from the provider's ARM_ and PIM_ variables, and only ever reads a tenant.",
 	}
 	root.AddCommand(s.reportCommand(), s.adoptCommand(), s.reviewCommand(), s.recordCommand(), s.serveCommand())
+	root.SetFlagErrorFunc(adviseOnFlag)
 	root.SetArgs(args)
 	root.SetOut(s.stdout)
 	root.SetErr(s.stderr)

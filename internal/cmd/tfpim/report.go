@@ -34,7 +34,7 @@ type reportFlags struct {
 func (s surroundings) reportCommand() *cobra.Command {
 	flags := reportFlags{document: document{formats: []string{"html", "markdown", "csv", "json"}}}
 	command := &cobra.Command{
-		Use: "report", Short: "Show the tenant's settings, role by role, with findings", Args: cobra.NoArgs,
+		Use: "report", Short: "Show the tenant's settings, role by role, with findings", Args: onlyFlags,
 		Example: "  tfpim report --out pim.html\n  tfpim report --discover-groups --baseline effective --format json --fail-on-findings",
 		RunE:    func(command *cobra.Command, _ []string) error { return s.report(command.Context(), &flags) },
 	}
@@ -61,7 +61,7 @@ func (s surroundings) report(ctx context.Context, flags *reportFlags) error {
 	}
 	progress := s.newProgress()
 	progress.say("Checking the baselines")
-	r := report.Gather(ctx, t, policies, baselines)
+	r := report.Gather(ctx, t, policies, baselines, flags.skipDirectoryRoles)
 	progress.end()
 	if ctx.Err() != nil {
 		return errors.New("interrupted")

@@ -40,8 +40,12 @@ func (d *document) check() error {
 		format = strings.ToLower(format)
 		return cmp.Or(map[string]string{"md": "markdown", "htm": "html"}[format], format)
 	}
-	if ending := spelt(strings.TrimPrefix(filepath.Ext(d.out), ".")); d.format == "" && slices.Contains(d.formats, ending) {
+	switch ending := spelt(strings.TrimPrefix(filepath.Ext(d.out), ".")); {
+	case d.format != "" || ending == "":
+	case slices.Contains(d.formats, ending):
 		d.format = ending
+	default:
+		return fmt.Errorf("the ending of %s names no format that can be written. Change it, or give --format %s", d.out, oneOf(d.formats))
 	}
 	if d.format = cmp.Or(spelt(d.format), d.formats[0]); !slices.Contains(d.formats, d.format) {
 		return fmt.Errorf("there is no format %q. Give --format %s", d.format, oneOf(d.formats))

@@ -91,7 +91,7 @@ func TestReviewJudgesTheResourcesOfAPolicyTogether(t *testing.T) {
 	}
 	pr.reviews(pr.plan(trade("c3")), report.NoWeakening, rows("no_weaker", "no_weaker", "c3")...)
 	pr.reviews(pr.plan(trade("c4")), report.Weakens, append(rows("weakening", "no_weaker", "c4"),
-		`warning activation.authentication_context.claim_value "" > "c4" [] for Global Administrator`)...)
+		`warning activation.authentication_context.claim_value "" > "c4" [] for Global Administrator`)...).exitsWith(t, exitFailOn, "report-only")
 
 	// As updates they read no tenant, and so cannot tell the one context from the other.
 	pr.reviews(pr.plan(trade("c4")+`
@@ -102,7 +102,7 @@ func TestReviewJudgesTheResourcesOfAPolicyTogether(t *testing.T) {
 		import {
 			to = pim_role_policy_rule_authentication_context.context
 			id = "directory/Global Administrator/AuthenticationContext_EndUser_Assignment"
-		}`), report.Incomplete, rows("not_judged", "not_judged", "c4")...)
+		}`), report.Incomplete, rows("not_judged", "not_judged", "c4")...).exitsWith(t, exitFailOn, "Give --tenant")
 	pr.readNothing()
 }
 
@@ -115,7 +115,10 @@ func TestReviewNeverCallsAnUnknownValueSafe(t *testing.T) {
 		}`)
 	plan := pr.plan(`
 		resource "terraform_data" "later" { input = { limit = "PT24H", role = "User Administrator" } }
-		locals { limit = terraform_data.later.output.limit }
+		locals {
+			limit = terraform_data.later.output.limit
+			known = "PT1H"
+		}
 		module "tier" {
 			source = "./tier"
 			limit  = terraform_data.later.output.limit
@@ -128,13 +131,39 @@ func TestReviewNeverCallsAnUnknownValueSafe(t *testing.T) {
 		limited("create", `"Exchange Administrator"`, "local.limit") +
 		limited("function", `"Billing Administrator"`, `uuid() == "" ? "PT1H" : "PT24H"`) +
 		limited("role", "terraform_data.later.output.role", `"PT1H"`) +
-		limited("known", "each.key", "each.value", `for_each = { "Printer Administrator" = "PT1H" }`))
+		limited("known", "each.key", "each.value", `for_each = { "Printer Administrator" = local.known }`))
 	pr.reviews(plan, report.Incomplete,
 		"not_judged "+activationLimit+" PT8H > (known after apply) [] for Global Administrator",
 		"not_judged "+activationLimit+"  > (known after apply) [] for Exchange Administrator, Billing Administrator",
 		"not_judged "+activationLimit+" (not read) > PT1H [] for pim_role_policy_rule_expiration.role",
 		"not_judged activation  > (known after apply) [] for Teams Administrator",
 		"no_weaker "+activationLimit+" PT8H > PT1H [] for Printer Administrator")
+}
+
+func TestReviewSeesAValueThatIsUnknownOnlyThroughAFunction(t *testing.T) {
+	pr := newPullRequest(t)
+	const config = `
+		variable "ticket" { default = true }
+		locals { mfa = timecmp(timestamp(), "2020-01-01T00:00:00Z") < 0 }
+		resource "pim_role_policy_rule_enablement" "local" {
+			role        = "Global Administrator"
+			applies_to  = "activation"
+			require_mfa = local.mfa
+		}
+		resource "pim_role_policy" "mixed" {
+			role              = "Teams Administrator"
+			activation        = { enablement = { require_mfa = uuid() == "", require_ticket = var.ticket } }
+			active_assignment = { enablement = { require_justification = true } }
+		}`
+	pr.reviews(pr.plan(config), report.Incomplete,
+		"not_judged activation.enablement.require_mfa  > (known after apply) [] for Global Administrator",
+		"not_judged activation  > (known after apply) [] for Teams Administrator",
+		"no_weaker activation.enablement.require_ticket false > true [] for Teams Administrator")
+
+	pr.succeeds("apply", "-no-color", "tfplan")
+	if state := pr.succeeds("show", "-json"); strings.Count(state, `"pending_settings":null`) != 2 {
+		t.Errorf("the state is not null where the plan was unknown:\n%s", state)
+	}
 }
 
 func TestReviewReadsTheTenantForNewResources(t *testing.T) {

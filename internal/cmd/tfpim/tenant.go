@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,7 +14,6 @@ import (
 	"terraform-provider-pim/internal/connect"
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/transport"
 )
@@ -23,10 +24,17 @@ type source struct {
 	folder string
 	choice.Flags
 	skipDirectoryRoles bool
+	// recordedGroups are those whose policies the recording holds, however they were chosen.
+	recordedGroups []string
 }
 
 func (src *source) addTenantFlag(command *cobra.Command) {
-	command.Flags().StringVar(&src.folder, "tenant", "", "read the recording in this `folder`, and not a live tenant")
+	command.Flags().Func("tenant", "read the recording in this `folder`, and not a live tenant", func(folder string) error {
+		if src.folder = folder; strings.TrimSpace(folder) == "" { // A variable that was not set must not lead to the live tenant.
+			return errors.New("it is empty. Name a recording's folder, or leave the flag out to read the live tenant")
+		}
+		return nil
+	})
 }
 
 func (src *source) addFlags(command *cobra.Command) {
@@ -45,7 +53,7 @@ func (s surroundings) open(src *source) (*tenant.Tenant, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.matchToRecording(src, recorded)
+		src.recordedGroups = groupsOf(recorded)
 		const nowhere = "http://127.0.0.1"
 		signIn = auth.Options{Getenv: func(string) string { return "" }, Transport: fixture.New(recorded, fixture.Options{})}
 		settings = auth.Settings{GraphEndpoint: nowhere, AccessToken: fixture.AccessToken, ARMEndpoint: nowhere, ARMAccessToken: fixture.ARMAccessToken}
@@ -54,25 +62,30 @@ func (s surroundings) open(src *source) (*tenant.Tenant, error) {
 	if err != nil {
 		return nil, fmt.Errorf("PIM_API_VERSION: %w", err)
 	}
-	clients, err := connect.Open(settings, signIn, version, transport.Options{UserAgent: "tfpim", Clock: s.clock})
+	clients, err := connect.Open(settings, signIn, version, transport.Options{UserAgent: "tfpim", Clock: s.clock, Recorded: src.folder != ""})
 	if err != nil {
 		return nil, fmt.Errorf("cannot sign in: %w\ntfpim reads no provider block, so set the provider's ARM_ and PIM_ variables, or give --tenant a recording", err)
 	}
 	return tenant.New(clients, tenant.Options{Clock: s.clock}), nil
 }
 
-// matchToRecording takes --discover-groups to mean the groups that were recorded, however they were chosen.
-func (s surroundings) matchToRecording(src *source, recorded *fixture.Tenant) {
-	if !src.DiscoverGroups {
-		return
-	}
-	src.DiscoverGroups = false
+func groupsOf(recorded *fixture.Tenant) (ids []string) {
 	for _, ref := range recorded.Refs() {
 		if ref.GroupID != "" {
-			src.GroupIDs = append(src.GroupIDs, ref.GroupID)
+			ids = append(ids, ref.GroupID)
 		}
 	}
-	src.GroupIDs = policy.NewIDSet(src.GroupIDs...)
+	return ids
+}
+
+// selection takes --discover-groups of a recording to mean all its groups, and with them those that PIM listed, if it has that list.
+func (src *source) selection(ctx context.Context, t *tenant.Tenant) tenant.Selection {
+	s := tenant.Selection{DirectoryRoles: !src.skipDirectoryRoles, GroupIDs: src.GroupIDs, DiscoverGroups: src.DiscoverGroups, Scopes: src.Scopes}
+	if src.folder != "" && src.DiscoverGroups {
+		_, err := t.PIMGroups(ctx)
+		s.GroupIDs, s.DiscoverGroups = slices.Concat(s.GroupIDs, src.recordedGroups), err == nil
+	}
+	return s
 }
 
 // survey reads every directory role's policy, and what the flags add. One that cannot be read has its Err.
@@ -83,10 +96,9 @@ func (s surroundings) survey(ctx context.Context, t *tenant.Tenant, src *source)
 	progress := s.newProgress()
 	defer progress.end()
 	progress.say("Listing the policies")
-	policies, err := t.Survey(ctx, tenant.Selection{
-		DirectoryRoles: !src.skipDirectoryRoles, GroupIDs: src.GroupIDs, DiscoverGroups: src.DiscoverGroups, Scopes: src.Scopes,
-		Progress: func(done, total int) { progress.say(fmt.Sprintf("Reading policy %d of %d", done, total)) },
-	})
+	selection := src.selection(ctx, t)
+	selection.Progress = func(done, total int) { progress.say(fmt.Sprintf("Reading policy %d of %d", done, total)) }
+	policies, err := t.Survey(ctx, selection)
 	if ctx.Err() != nil {
 		return nil, errors.New("interrupted")
 	}
