@@ -1,6 +1,7 @@
 package planfile
 
 import (
+	"bytes"
 	"encoding/json"
 	"regexp"
 	"strings"
@@ -101,5 +102,7 @@ func (b *block) mayBeUnknown(argument string) bool {
 		return true
 	}
 	e, written := b.Expressions.get(argument)
-	return written && e.Constant == nil
+	// Terraform gives a template in a .tf.json file as a constant, unevaluated.
+	isTemplate := bytes.Contains(e.Constant, []byte("${")) || bytes.Contains(e.Constant, []byte("%{"))
+	return written && (e.Constant == nil || isTemplate)
 }

@@ -32,6 +32,9 @@ func Anonymise(r fixture.Recording) (fixture.Recording, []Replacement, error) {
 		RoleAssignments:           a.rewrite(r.RoleAssignments, a.as(graphItem)),
 		EligibilitySchedules:      a.rewrite(r.EligibilitySchedules, a.as(graphItem)),
 	}
+	for _, id := range r.SkippedRoles {
+		out.SkippedRoles = append(out.SkippedRoles, a.id(id))
+	}
 	for i, id := range out.LookedUp {
 		out.LookedUp[i] = a.id(id)
 	}

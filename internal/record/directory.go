@@ -46,6 +46,7 @@ func (r *reader) directory(ctx context.Context, known roles, skip []string) ([]j
 	}
 	for _, role := range skipped {
 		r.say("Leaving out %s", role)
+		r.SkippedRoles = append(r.SkippedRoles, role.TemplateID)
 		maps.DeleteFunc(found, func(id string, _ json.RawMessage) bool { return role.hasID(id) })
 	}
 

@@ -19,7 +19,7 @@ type Report struct {
 	Source    string
 	Baselines []string
 	Policies  []Policy
-	// Gaps says what a baseline could not check, beside the policies that could not be read.
+	// Gaps says what could not be checked, beside the policies that could not be read.
 	Gaps []string
 	// Notes limit what the report says, and do not fail it.
 	Notes []string

@@ -43,6 +43,11 @@ func (e *MissingError) Gone() bool {
 	return e.Existence == Deleted || (e.Existence == Hidden && !e.Partial && !e.Target.IsAzure())
 }
 
+// NotRecordedError says that a recording lacks a policy.
+type NotRecordedError struct{ Target policy.Target }
+
+func (e *NotRecordedError) Error() string { return "the recording lacks " + e.Target.String() }
+
 // UnknownRoleError says that a name matches no role.
 type UnknownRoleError struct {
 	Name, Scope string

@@ -15,8 +15,8 @@ import (
 
 // Explain gives an error's cause and cure, and then the service's own words.
 func Explain(err error) string {
-	if isNotRecorded(err) {
-		return "The recording does not hold this. Record again with the --group, --discover-groups or --scope that covers it, and with the permission to read it."
+	if text := explainNotRecorded(err); text != "" {
+		return text
 	}
 	text := cause(err)
 	var swap *SwapError
@@ -30,9 +30,22 @@ func Explain(err error) string {
 	return text
 }
 
-func isNotRecorded(err error) bool {
-	answer, ok := errors.AsType[*transport.Error](err)
-	return ok && answer.NotRecorded
+// explainNotRecorded returns "" for any other error.
+func explainNotRecorded(err error) string {
+	const again = "The recording does not hold this. Record again "
+	lacking, isPolicy := errors.AsType[*NotRecordedError](err)
+	answer, isAnswer := errors.AsType[*transport.Error](err)
+	switch {
+	case isPolicy && lacking.Target.IsGroup():
+		return again + "with --group " + lacking.Target.GroupID + "."
+	case isPolicy && lacking.Target.IsDirectory():
+		return again + "without --skip-role or --skip-directory-roles."
+	case isPolicy, isAnswer && answer.NotRecorded && answer.Service == arm.Service:
+		return again + "with this scope as a --scope."
+	case isAnswer && answer.NotRecorded:
+		return again + "with the permission " + answer.Permission + "."
+	}
+	return ""
 }
 
 func cause(err error) string {

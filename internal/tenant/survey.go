@@ -25,6 +25,8 @@ type Selection struct {
 	DiscoverGroups bool
 	// Scopes gives the policies of ScopeRoles, or with none named, those that have been edited.
 	Scopes, ScopeRoles []string
+	// AlsoRoles are template ids of directory roles that should be listed, and may not be.
+	AlsoRoles []string
 	// Wait gives a new group time to appear.
 	Wait bool
 	// Progress, where set, is told after each policy how many have been read.
@@ -48,7 +50,9 @@ func (n Named) Subject() policy.Subject { return policy.Subject{Target: n.Target
 func (t *Tenant) ReadNamed(ctx context.Context, target policy.Target, wait bool) (read Named) {
 	live, err := t.Await(ctx, target, wait)
 	name, errName := t.RoleName(ctx, target)
-	err = cmp.Or(err, errName)
+	if err = cmp.Or(err, errName); t.recorded && (asMissing(err) != nil || transport.Status(err) == http.StatusForbidden) {
+		err = &NotRecordedError{target}
+	}
 	read = Named{Live: live.Live, RoleName: name, Privileged: t.Privileged(ctx, target)}
 	read.Target, read.Err = target, err
 	return read
@@ -118,6 +122,9 @@ func (t *Tenant) discover(ctx context.Context, s Selection) (targets []policy.Ta
 		if targets, err = t.DirectoryRoles(ctx); err != nil {
 			return nil, err
 		}
+		for _, id := range s.AlsoRoles {
+			targets = append(targets, policy.Target{RoleID: policy.Fold(id)})
+		}
 	}
 	if s.DiscoverGroups {
 		groups, err := t.PIMGroups(ctx)
@@ -152,5 +159,5 @@ func bothRoles(groupIDs []string) (targets []policy.Target) {
 func isOfOnePolicy(err error) bool {
 	_, signIn := errors.AsType[*transport.SignInError](err)
 	ofTheRun := slices.Contains([]int{http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests}, transport.Status(err))
-	return err != nil && !signIn && (!ofTheRun || isNotRecorded(err)) && !errors.Is(err, context.Canceled)
+	return err != nil && !signIn && !ofTheRun && !errors.Is(err, context.Canceled)
 }

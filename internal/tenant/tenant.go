@@ -26,8 +26,10 @@ type Options struct {
 	// Turns orders the writes of the run's provider configurations, and Aliases
 	// tells each of the others' writes. Both are nil where there is only one.
 	Turns, Aliases *board.Board
-	Clock          clock.Clock
-	Logger         *slog.Logger
+	// Recorded is set for a recording, in which a policy that is missing may only have been left out.
+	Recorded bool
+	Clock    clock.Clock
+	Logger   *slog.Logger
 }
 
 // Tenant is one run's view of a tenant. It is safe for concurrent use.
@@ -37,6 +39,7 @@ type Tenant struct {
 	arm                *arm.Client
 	consistencyTimeout time.Duration
 	turns, aliases     *board.Board
+	recorded           bool
 	clock              clock.Clock
 	log                *slog.Logger
 
@@ -72,6 +75,7 @@ func New(clients connect.Clients, o Options) *Tenant {
 		consistencyTimeout: cmp.Or(o.ConsistencyTimeout, DefaultConsistencyTimeout),
 		aliases:            o.Aliases,
 		turns:              o.Turns,
+		recorded:           o.Recorded,
 		clock:              cmp.Or[clock.Clock](o.Clock, clock.System{}),
 		log:                cmp.Or(o.Logger, slog.New(slog.DiscardHandler)),
 		entries:            map[policy.Target]entry{},

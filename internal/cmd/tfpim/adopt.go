@@ -47,9 +47,12 @@ func (s surroundings) adopt(ctx context.Context, src *source, out string) error 
 	if err != nil {
 		return err
 	}
-	policies, err := s.survey(ctx, t, src)
+	policies, gaps, err := s.survey(ctx, t, src)
 	if err != nil {
 		return err
+	}
+	for _, gap := range gaps {
+		fmt.Fprintf(s.stderr, "Warning: %s\n\n", gap)
 	}
 	if err := checkAdoptable(policies); err != nil {
 		return err

@@ -55,7 +55,7 @@ func (s surroundings) report(ctx context.Context, flags *reportFlags) error {
 	if err != nil {
 		return err
 	}
-	policies, err := s.survey(ctx, t, &flags.source)
+	policies, gaps, err := s.survey(ctx, t, &flags.source)
 	if err != nil {
 		return err
 	}
@@ -66,6 +66,7 @@ func (s surroundings) report(ctx context.Context, flags *reportFlags) error {
 	if ctx.Err() != nil {
 		return errors.New("interrupted")
 	}
+	r.Gaps = append(gaps, r.Gaps...)
 	r.MadeAt, r.Source = s.clock.Now(), describeSource(flags.folder, policies)
 
 	if err := flags.write(s.stdout, func(w io.Writer) error { return reportWriters[flags.format](r, w) }); err != nil {

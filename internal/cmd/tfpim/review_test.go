@@ -155,13 +155,17 @@ func TestReviewSeesAValueThatIsUnknownOnlyThroughAFunction(t *testing.T) {
 			activation        = { enablement = { require_mfa = uuid() == "", require_ticket = var.ticket } }
 			active_assignment = { enablement = { require_justification = true } }
 		}`
+	pr.save("more.tf.json", `{"resource": {"pim_role_policy": {
+		"template":  {"role": "User Administrator", "activation": {"expiration": {"maximum_duration": "${uuid() == \"\" ? \"PT1H\" : \"PT9H\"}"}}},
+		"directive": {"role": "User Administrator", "eligible_assignment": {"expiration": {"required": "%{if uuid() == \"\"}true%{else}false%{endif}"}}}}}}`)
 	pr.reviews(pr.plan(config), report.Incomplete,
+		"not_judged eligible_assignment  > (known after apply) [] for User Administrator",
 		"not_judged activation.enablement.require_mfa  > (known after apply) [] for Global Administrator",
-		"not_judged activation  > (known after apply) [] for Teams Administrator",
+		"not_judged activation  > (known after apply) [] for User Administrator, Teams Administrator",
 		"no_weaker activation.enablement.require_ticket false > true [] for Teams Administrator")
 
 	pr.succeeds("apply", "-no-color", "tfplan")
-	if state := pr.succeeds("show", "-json"); strings.Count(state, `"pending_settings":null`) != 2 {
+	if state := pr.succeeds("show", "-json"); strings.Count(state, `"pending_settings":null`) != 4 {
 		t.Errorf("the state is not null where the plan was unknown:\n%s", state)
 	}
 }

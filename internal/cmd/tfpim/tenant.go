@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -24,8 +23,8 @@ type source struct {
 	folder string
 	choice.Flags
 	skipDirectoryRoles bool
-	// recordedGroups are those whose policies the recording holds, however they were chosen.
-	recordedGroups []string
+	// recorded is the content of folder, once that is open.
+	recorded *fixture.Tenant
 }
 
 func (src *source) addTenantFlag(command *cobra.Command) {
@@ -53,7 +52,7 @@ func (s surroundings) open(src *source) (*tenant.Tenant, error) {
 		if err != nil {
 			return nil, err
 		}
-		src.recordedGroups = groupsOf(recorded)
+		src.recorded = recorded
 		const nowhere = "http://127.0.0.1"
 		signIn = auth.Options{Getenv: func(string) string { return "" }, Transport: fixture.New(recorded, fixture.Options{})}
 		settings = auth.Settings{GraphEndpoint: nowhere, AccessToken: fixture.AccessToken, ARMEndpoint: nowhere, ARMAccessToken: fixture.ARMAccessToken}
@@ -66,43 +65,53 @@ func (s surroundings) open(src *source) (*tenant.Tenant, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot sign in: %w\ntfpim reads no provider block, so set the provider's ARM_ and PIM_ variables, or give --tenant a recording", err)
 	}
-	return tenant.New(clients, tenant.Options{Clock: s.clock}), nil
+	return tenant.New(clients, tenant.Options{Clock: s.clock, Recorded: src.folder != ""}), nil
 }
 
-func groupsOf(recorded *fixture.Tenant) (ids []string) {
+// fitToRecording takes --discover-groups to cover every recorded group, however it was chosen.
+// It returns a sentence for each whole list that the selection needs and the recording lacks.
+func fitToRecording(ctx context.Context, t *tenant.Tenant, recorded *fixture.Tenant, s *tenant.Selection) (gaps []string) {
+	s.AlsoRoles = recorded.SkippedRoles()
+	hasRoles := false
 	for _, ref := range recorded.Refs() {
-		if ref.GroupID != "" {
-			ids = append(ids, ref.GroupID)
+		hasRoles = hasRoles || ref.GroupID == ""
+		if ref.GroupID != "" && s.DiscoverGroups {
+			s.GroupIDs = append(s.GroupIDs, ref.GroupID)
 		}
 	}
-	return ids
-}
-
-// selection takes --discover-groups of a recording to mean all its groups, and with them those that PIM listed, if it has that list.
-func (src *source) selection(ctx context.Context, t *tenant.Tenant) tenant.Selection {
-	s := tenant.Selection{DirectoryRoles: !src.skipDirectoryRoles, GroupIDs: src.GroupIDs, DiscoverGroups: src.DiscoverGroups, Scopes: src.Scopes}
-	if src.folder != "" && src.DiscoverGroups {
-		_, err := t.PIMGroups(ctx)
-		s.GroupIDs, s.DiscoverGroups = slices.Concat(s.GroupIDs, src.recordedGroups), err == nil
+	if s.DirectoryRoles && !hasRoles {
+		gaps = append(gaps, "The recording has no directory roles. Give --skip-directory-roles here too, or record again without it.")
 	}
-	return s
+	if s.DiscoverGroups {
+		if _, err := t.PIMGroups(ctx); err != nil {
+			s.DiscoverGroups = false
+			gaps = append(gaps, "Only the recorded groups are covered, for want of the list of those that use PIM. "+tenant.Explain(err))
+		}
+	}
+	return gaps
 }
 
 // survey reads every directory role's policy, and what the flags add. One that cannot be read has its Err.
-func (s surroundings) survey(ctx context.Context, t *tenant.Tenant, src *source) ([]tenant.Named, error) {
+// gaps says what else a recording lacks.
+func (s surroundings) survey(ctx context.Context, t *tenant.Tenant, src *source) (_ []tenant.Named, gaps []string, _ error) {
 	if src.skipDirectoryRoles && len(src.GroupIDs)+len(src.Scopes) == 0 && !src.DiscoverGroups {
-		return nil, errors.New("--skip-directory-roles leaves nothing to read. Add --group, --discover-groups or --scope, or remove it")
+		return nil, nil, errors.New("--skip-directory-roles leaves nothing to read. Add --group, --discover-groups or --scope, or remove it")
 	}
 	progress := s.newProgress()
 	defer progress.end()
 	progress.say("Listing the policies")
-	selection := src.selection(ctx, t)
-	selection.Progress = func(done, total int) { progress.say(fmt.Sprintf("Reading policy %d of %d", done, total)) }
+	selection := tenant.Selection{
+		DirectoryRoles: !src.skipDirectoryRoles, GroupIDs: src.GroupIDs, DiscoverGroups: src.DiscoverGroups, Scopes: src.Scopes,
+		Progress: func(done, total int) { progress.say(fmt.Sprintf("Reading policy %d of %d", done, total)) },
+	}
+	if src.recorded != nil {
+		gaps = fitToRecording(ctx, t, src.recorded, &selection)
+	}
 	policies, err := t.Survey(ctx, selection)
 	if ctx.Err() != nil {
-		return nil, errors.New("interrupted")
+		return nil, nil, errors.New("interrupted")
 	}
-	return policies, explain(err)
+	return policies, gaps, explain(err)
 }
 
 // explain gives an error of the tenant its cause and cure.

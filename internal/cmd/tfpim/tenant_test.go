@@ -41,13 +41,53 @@ func TestNoBaselineBringsSkippedDirectoryRolesBack(t *testing.T) {
 }
 
 func TestWhatARecordingLacksIsNeverPassedOver(t *testing.T) {
-	sh, recording := newShell(t, fixture.Embedded()), filepath.Join(t.TempDir(), "recording")
-	sh.tfpim("record", "--out", recording, "--group", fixture.GroupID).exitsWith(t, 0)
-	const lacks = "The recording does not hold this."
+	const lacks, notOnboarded = "The recording does not hold this. Record again ", "6a0b0000-0000-4000-8000-00000000000c"
+	oneGroup := []string{"--skip-directory-roles", "--group", fixture.GroupID}
+	everyGroup := []string{"--skip-directory-roles", "--discover-groups"}
+	for name, c := range map[string]struct {
+		permissions, record, read []string
+		adoptExitsWith            int
+		says                      string
+	}{
+		"a group that uses PIM": {record: oneGroup, read: everyGroup, says: lacks + "with --group 6a0b0000-0000-4000-8000-00000000000b."},
+		"a group of which it has only the id": {
+			permissions: []string{fixture.ReadGroupPolicies, fixture.ReadPIMGroups},
+			record:      oneGroup, read: everyGroup, says: lacks + "with --group 6a0b0000-0000-4000-8000-00000000000b.",
+		},
+		"the list of groups": {
+			permissions: []string{fixture.ReadGroupPolicies},
+			record:      oneGroup, read: everyGroup, says: lacks + "with the permission " + fixture.ReadPIMGroups,
+		},
+		"a group that is named": {
+			record: everyGroup, read: []string{"--skip-directory-roles", "--group", notOnboarded},
+			adoptExitsWith: exitError, says: lacks + "with --group " + notOnboarded,
+		},
+		"every directory role": {record: oneGroup, read: []string{"--group", fixture.GroupID}, says: "The recording has no directory roles."},
+		"a skipped role":       {record: []string{"--skip-role", "Printer Administrator"}, says: lacks + "without --skip-role"},
+		"a custom role, anonymised": {
+			record: []string{"--skip-role", fixture.CustomRoleID, "--anonymise"}, says: lacks + "without --skip-role",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			sh, recording := newShell(t, fixture.Embedded()), filepath.Join(t.TempDir(), "recording")
+			sh.server.Configure(func(s *fixture.Switches) { s.Permissions = c.permissions })
+			sh.tfpim(append([]string{"record", "--out", recording}, c.record...)...).exitsWith(t, 0)
+			if manifest, _ := os.ReadFile(filepath.Join(recording, "manifest.json")); strings.Contains(string(manifest), fixture.CustomRoleID) {
+				t.Errorf("the manifest has the custom role's own id:\n%s", manifest)
+			}
 
-	sh.tfpim("report", "--tenant", recording, "--discover-groups", "--format", "json", "--fail-on-findings").exitsWith(t, exitFailOn, `"unreadable": 2`, lacks)
-	sh.tfpim("adopt", "--tenant", recording, "--discover-groups", "--out", filepath.Join(t.TempDir(), "pim")).exitsWith(t, 0, "is NOT managed", lacks)
-	sh.tfpim("report", "--tenant", recording, "--scope", fixture.SubscriptionScope).exitsWith(t, exitError, lacks)
+			read := append([]string{"--tenant", recording}, c.read...)
+			sh.tfpim(append([]string{"report", "--baseline", "effective", "--format", "json", "--fail-on-findings"}, read...)...).exitsWith(t, exitFailOn, c.says)
+			sh.tfpim(append([]string{"adopt", "--out", filepath.Join(t.TempDir(), "pim")}, read...)...).exitsWith(t, c.adoptExitsWith, c.says)
+		})
+	}
+}
+
+func TestAScopeThatWasNotRecordedIsAnError(t *testing.T) {
+	sh, recording := newShell(t, fixture.Embedded()), filepath.Join(t.TempDir(), "recording")
+	sh.tfpim("record", "--out", recording, "--skip-directory-roles", "--group", fixture.GroupID).exitsWith(t, 0)
+	sh.tfpim("report", "--tenant", recording, "--scope", fixture.SubscriptionScope).exitsWith(t, exitError, "Record again with this scope as a --scope.")
 }
 
 func TestSlipsOnTheCommandLineGetTheirCure(t *testing.T) {
