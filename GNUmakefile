@@ -7,10 +7,13 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 TFPLUGINDOCS  := github.com/hashicorp/terraform-plugin-docs/cmd/tfplugindocs@v0.25.0
 OPA           := github.com/open-policy-agent/opa@v1.22.4
 ACTIONLINT    := github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
+GORELEASER    := github.com/goreleaser/goreleaser/v2@v2.17.0
+# It takes minutes to build, so it is kept, in a folder named for its version.
+GORELEASER_BIN := .cache/$(notdir $(GORELEASER))/goreleaser
 
 export CHECKPOINT_DISABLE := 1
 
-.PHONY: build install dist demo test test-race test-rego testacc fuzz bench lint fmt generate terraform
+.PHONY: build install dist goreleaser demo test test-race test-rego test-dist testacc fuzz bench lint fmt generate terraform
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o terraform-provider-pim .
@@ -19,8 +22,12 @@ build:
 install:
 	go run ./internal/cmd/pim-release install -version $(VERSION)
 
-dist:
-	go run ./internal/cmd/pim-release dist -version $(VERSION) -platforms '$(PLATFORMS)'
+dist: goreleaser
+	go run ./internal/cmd/pim-release dist -version $(VERSION) -platforms '$(PLATFORMS)' -goreleaser '$(abspath $(GORELEASER_BIN))'
+
+goreleaser: $(GORELEASER_BIN)
+$(GORELEASER_BIN):
+	GOBIN='$(abspath $(@D))' go install $(GORELEASER)
 
 demo: terraform
 	@go run ./internal/cmd/pim-demo
@@ -33,6 +40,9 @@ test-race: terraform
 
 test-rego: terraform
 	PIM_TEST_OPA='go run $(OPA)' go test -count=1 -v -run '^TestRegoExample$$' ./internal/provider
+
+test-dist: goreleaser
+	PIM_TEST_GORELEASER='$(abspath $(GORELEASER_BIN))' go test -count=1 -v -run '^TestGoReleaser' ./internal/cmd/pim-release
 
 # Changes a real tenant: see docs/guides/live-suite.md.
 testacc: terraform

@@ -21,7 +21,7 @@ func goBuild(ctx context.Context, root string, t target) ([]byte, error) {
 	binary := filepath.Join(dir, t.binaryName())
 
 	// The folder, the state of git and the user's choice of processor stay out
-	// of the binary, so that its checksum in a lock file holds on other machines.
+	// of the binary, so that its checksum in a lock file holds on other machines. .goreleaser.yml has the same flags.
 	cmd := exec.CommandContext(ctx, "go", "build", "-trimpath", "-buildvcs=false",
 		"-ldflags", "-s -w -X main.version="+string(t.version), "-o", binary, t.program.source)
 	cmd.Dir = root
@@ -41,8 +41,8 @@ type file struct {
 	data []byte
 }
 
-// buildPackage returns the licence, then the binary. The provider's install and its
-// archive both hold these, so that one lock file fits both.
+// buildPackage returns the licence, then the binary. The provider's archive
+// holds the same, so that one lock file fits both.
 func (t tool) buildPackage(ctx context.Context, target target) ([]file, error) {
 	license, err := t.readSource("LICENSE")
 	if err != nil {

@@ -1,8 +1,7 @@
 package main
 
 import (
-	"archive/zip"
-	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -10,26 +9,32 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 )
 
 // dist replaces the release in dist/, once every platform has built.
-func (t tool) dist(ctx context.Context, v version, platforms []platform) error {
-	manifest, err := t.readSource("terraform-registry-manifest.json")
+func (t tool) dist(ctx context.Context, v version, platformsText string) error {
+	config, err := t.readConfig()
 	if err != nil {
 		return err
 	}
-	registry, err := t.archives(ctx, providerProgram, v, platforms)
+	platforms, err := choosePlatforms(platformsText, config.platforms())
 	if err != nil {
 		return err
 	}
-	registry = append(registry, file{providerProgram.releaseName(v, "manifest.json"), 0o644, manifest})
-	tfpim, err := t.archives(ctx, tfpimProgram, v, platforms)
+	work, err := os.MkdirTemp("", "pim-release-")
 	if err != nil {
 		return err
 	}
-	// The registry's checksums cover only its own files. They go last, so that a folder which has them has the whole release.
-	release := slices.Concat(withChecksums(tfpimProgram, v, tfpim), withChecksums(providerProgram, v, registry))
+	defer os.RemoveAll(work)
+	config.Dist = filepath.Join(work, "dist")
+	config.limitTo(platforms)
+	if err := t.release(ctx, t.root, config, v); err != nil || ctx.Err() != nil {
+		return fmt.Errorf("nothing was written: %w", cmp.Or(context.Cause(ctx), err))
+	}
+	release, err := t.collect(config.Dist, v, platforms)
+	if err != nil {
+		return fmt.Errorf("nothing was written: %w", err)
+	}
 
 	dir := filepath.Join(t.root, "dist")
 	if err := replaceRelease(dir, release); err != nil {
@@ -41,47 +46,44 @@ func (t tool) dist(ctx context.Context, v version, platforms []platform) error {
 	return nil
 }
 
-func (t tool) archives(ctx context.Context, of program, v version, platforms []platform) (archives []file, _ error) {
+// collect takes a release's files from GoReleaser's folder, and adds the two that it does not write.
+func (t tool) collect(built string, v version, platforms []string) ([]file, error) {
+	var archives []string
 	for _, p := range platforms {
-		contents, err := t.buildPackage(ctx, target{of, v, p})
-		if err != nil {
-			return nil, err
-		}
-		zipped, err := archive(contents)
-		if err != nil {
-			return nil, err
-		}
-		archives = append(archives, file{of.releaseName(v, p.String()+".zip"), 0o644, zipped})
+		archives = append(archives, p+".zip")
 	}
-	return archives, nil
+	tfpim, errTfpim := readBuilt(built, tfpimProgram, v, archives)
+	registry, errRegistry := readBuilt(built, providerProgram, v, append(archives, providerProgram.sums))
+	manifest, errManifest := t.readSource("terraform-registry-manifest.json")
+	if err := cmp.Or(errTfpim, errRegistry, errManifest); err != nil {
+		return nil, err
+	}
+	added := []file{
+		{tfpimProgram.releaseName(v, tfpimProgram.sums), 0o644, checksums(tfpim)},
+		{providerProgram.releaseName(v, "manifest.json"), 0o644, manifest},
+	}
+	// The registry's checksums go last, so that a folder which has them has the whole release.
+	return slices.Concat(tfpim, added, registry), nil
 }
 
-func archive(files []file) ([]byte, error) {
-	var buffer bytes.Buffer
-	w := zip.NewWriter(&buffer)
-	for _, f := range files {
-		// A fixed date makes the archive depend on its contents alone.
-		header := &zip.FileHeader{Name: f.name, Method: zip.Deflate, Modified: time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)}
-		header.SetMode(f.mode)
-		entry, err := w.CreateHeader(header)
+func readBuilt(dir string, of program, v version, endings []string) (files []file, _ error) {
+	for _, ending := range endings {
+		name := of.releaseName(v, ending)
+		data, err := os.ReadFile(filepath.Join(dir, name))
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("%s does not make %s: %w", configName, name, err)
 		}
-		if _, err := entry.Write(f.data); err != nil {
-			return nil, err
-		}
+		files = append(files, file{name, 0o644, data})
 	}
-	err := w.Close()
-	return buffer.Bytes(), err
+	return files, nil
 }
 
-// withChecksums adds a file in the format that sha256sum -c reads.
-func withChecksums(of program, v version, files []file) []file {
-	var sums []byte
+// checksums is in the format that sha256sum -c reads.
+func checksums(files []file) (sums []byte) {
 	for _, f := range files {
 		sums = fmt.Appendf(sums, "%x  %s\n", sha256.Sum256(f.data), f.name)
 	}
-	return append(files, file{of.releaseName(v, of.sums), 0o644, sums})
+	return sums
 }
 
 // replaceRelease also removes earlier archives and signatures, which would

@@ -1,4 +1,4 @@
-// pim-release installs the provider and tfpim for the current user, and makes their release files.
+// pim-release installs the provider and tfpim for the current user, and has GoReleaser make their release files.
 // It runs from the root of the repository.
 package main
 
@@ -15,7 +15,7 @@ import (
 )
 
 const usage = `usage: pim-release install -version 1.2.3
-       pim-release dist -version 1.2.3 [-platforms linux_amd64,darwin_arm64]`
+       pim-release dist -version 1.2.3 [-platforms linux_amd64,darwin_arm64] [-goreleaser PROGRAM]`
 
 // tool holds what the commands take from their surroundings.
 type tool struct {
@@ -23,8 +23,10 @@ type tool struct {
 	host   platform
 	getenv func(string) string
 	build  buildFunc
-	binDir func(context.Context) (string, error)
-	out    io.Writer
+	// release is nil for the GoReleaser that the command line names.
+	release releaseFunc
+	binDir  func(context.Context) (string, error)
+	out     io.Writer
 }
 
 func main() {
@@ -49,12 +51,13 @@ func (t tool) run(ctx context.Context, args []string) error {
 	command := args[0]
 	flags := flag.NewFlagSet(command, flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
-	var versionText, platformsText string
+	var versionText, platformsText, releaser string
 	flags.StringVar(&versionText, "version", "", "")
 	switch command {
 	case "install":
 	case "dist":
 		flags.StringVar(&platformsText, "platforms", "", "")
+		flags.StringVar(&releaser, "goreleaser", "goreleaser", "")
 	case "help", "-h", "-help", "--help":
 		return flag.ErrHelp
 	default:
@@ -74,9 +77,8 @@ func (t tool) run(ctx context.Context, args []string) error {
 	if command == "install" {
 		return t.install(ctx, v)
 	}
-	platforms, err := parsePlatforms(platformsText)
-	if err != nil {
-		return err
+	if t.release == nil {
+		t.release = goReleaser(releaser)
 	}
-	return t.dist(ctx, v, platforms)
+	return t.dist(ctx, v, platformsText)
 }

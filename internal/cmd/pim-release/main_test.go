@@ -28,16 +28,37 @@ func newSandbox(t *testing.T) *sandbox {
 	s := &sandbox{home: t.TempDir(), bin: filepath.Join(t.TempDir(), "bin"), printed: &bytes.Buffer{}}
 	s.env = map[string]string{"HOME": s.home, "APPDATA": filepath.Join(s.home, "Roaming")}
 	s.tool = tool{
-		root:   t.TempDir(),
-		host:   platform{"linux", "amd64"},
-		getenv: func(name string) string { return s.env[name] },
-		build:  fakeBuild("first"),
-		binDir: func(context.Context) (string, error) { return s.bin, nil },
-		out:    s.printed,
+		root:    t.TempDir(),
+		host:    platform{"linux", "amd64"},
+		getenv:  func(name string) string { return s.env[name] },
+		build:   fakeBuild("first"),
+		release: fakeRelease,
+		binDir:  func(context.Context) (string, error) { return s.bin, nil },
+		out:     s.printed,
 	}
 	write(t, filepath.Join(s.root, "LICENSE"), "licence")
 	write(t, filepath.Join(s.root, "terraform-registry-manifest.json"), "manifest")
+	config, err := os.ReadFile(filepath.Join(repository, configName))
+	if err != nil {
+		t.Fatal(err)
+	}
+	write(t, filepath.Join(s.root, configName), string(config))
 	return s
+}
+
+const repository = "../../.."
+
+// fakeRelease writes GoReleaser's files, each holding its own name.
+func fakeRelease(_ context.Context, _ string, c releaseConfig, v version) error {
+	names := []string{"artifacts.json", providerProgram.releaseName(v, "SHA256SUMS")}
+	for _, p := range c.platforms() {
+		names = append(names, providerProgram.releaseName(v, p+".zip"), tfpimProgram.releaseName(v, p+".zip"))
+	}
+	err := os.Mkdir(c.Dist, 0o700)
+	for _, name := range names {
+		err = errors.Join(err, os.WriteFile(filepath.Join(c.Dist, name), []byte(name), 0o600))
+	}
+	return err
 }
 
 func fakeBuild(label string) buildFunc {
@@ -118,6 +139,7 @@ func TestBadArgumentsAreRefusedBeforeBuilding(t *testing.T) {
 				t.Error("a build started")
 				return nil, nil
 			}
+			s.release = func(context.Context, string, releaseConfig, version) error { return errors.New("a release started") }
 			wantError(t, s.run(t.Context(), strings.Fields(args)), want)
 		})
 	}

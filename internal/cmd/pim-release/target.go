@@ -50,27 +50,15 @@ type platform struct{ os, arch string }
 
 func (p platform) String() string { return p.os + "_" + p.arch }
 
-func releasePlatforms() []platform {
-	return []platform{
-		{"darwin", "amd64"}, {"darwin", "arm64"},
-		{"linux", "amd64"}, {"linux", "arm64"},
-		{"windows", "amd64"}, {"windows", "arm64"},
-	}
-}
-
-// parsePlatforms reads names separated by commas or spaces. No names means every platform.
-func parsePlatforms(text string) ([]platform, error) {
-	all := releasePlatforms()
+// choosePlatforms reads names separated by commas or spaces. No names means all.
+func choosePlatforms(text string, all []string) ([]string, error) {
 	names := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
-	if len(names) == 0 {
-		return all, nil
-	}
 	for _, name := range names {
-		if !slices.ContainsFunc(all, func(p platform) bool { return p.String() == name }) {
+		if !slices.Contains(all, name) {
 			return nil, fmt.Errorf("%q is not a release platform: choose from %v", name, all)
 		}
 	}
-	return slices.DeleteFunc(all, func(p platform) bool { return !slices.Contains(names, p.String()) }), nil
+	return slices.DeleteFunc(slices.Clone(all), func(name string) bool { return len(names) > 0 && !slices.Contains(names, name) }), nil
 }
 
 // target is one version of a program on one platform.

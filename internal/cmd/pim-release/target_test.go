@@ -26,13 +26,17 @@ func TestParseVersion(t *testing.T) {
 	}
 }
 
-func TestParsePlatforms(t *testing.T) {
+func TestChoosePlatforms(t *testing.T) {
+	config, err := tool{root: repository}.readConfig()
+	if err != nil {
+		t.Fatal(err)
+	}
 	for text, want := range map[string]string{
 		" ":                         "[darwin_amd64 darwin_arm64 linux_amd64 linux_arm64 windows_amd64 windows_arm64]",
 		"linux_arm64 darwin_amd64":  "[darwin_amd64 linux_arm64]",
 		"linux_amd64, linux_amd64,": "[linux_amd64]",
 	} {
-		if got, err := parsePlatforms(text); err != nil || fmt.Sprint(got) != want {
+		if got, err := choosePlatforms(text, config.platforms()); err != nil || fmt.Sprint(got) != want {
 			t.Errorf("%q gives %v, %v; want %s", text, got, err, want)
 		}
 	}
