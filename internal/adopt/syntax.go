@@ -168,5 +168,5 @@ func localsFile(heading []string, locals ...local) []byte {
 		body.AppendUnstructuredTokens(comment(l.about...))
 		body.SetAttributeRaw(l.name, l.value.tokens())
 	}
-	return hclwrite.Format(file.Bytes())
+	return file.Bytes()
 }
