@@ -25,7 +25,6 @@ import (
 	"software.sslmate.com/src/go-pkcs12"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/provider"
 	"terraform-provider-pim/internal/tfrun"
 )
 
@@ -110,7 +109,7 @@ func TestEverySignInArgumentWorksAndNoSecretIsLogged(t *testing.T) {
 			defer listener.Close()
 			must(w.workspace.Install(binary))
 			must(w.workspace.Write("fixture.pem", string(listener.CertificatePEM)))
-			w.attached[provider.Address] = reattach{} // Terraform starts the provider itself.
+			w.hasProvider = true // Terraform starts the provider itself.
 			w.workspace.Env = slices.Concat(c.env, []string{
 				"TF_LOG=TRACE", "PATH=" + dir + ":" + os.Getenv("PATH"),
 				"SSL_CERT_FILE=" + filepath.Join(dir, "issuer.pem"), "SSL_CERT_DIR=" + w.workspace.Dir, "IDENTITY_ENDPOINT=" + issuer.URL, "IDENTITY_HEADER=" + requestToken,

@@ -63,7 +63,7 @@ type world struct {
 	// checksReferences is set by the tests of what rules point at. The others make up their approvers.
 	checksReferences bool
 	workspace        *tfrun.Workspace
-	attached         map[string]reattach
+	hasProvider      bool
 	// command is what Terraform is running, which the provider cannot see from inside the tests.
 	command atomic.Pointer[tfcommand.Command]
 	ctx     context.Context
@@ -114,7 +114,7 @@ func recordedWorld(t *testing.T) *world {
 }
 
 func worldOf(t testingT, tenant *fixture.Tenant) *world {
-	w := &world{t: t, clock: clock.NewFake(time.Now().Truncate(time.Second)), attached: map[string]reattach{}}
+	w := &world{t: t, clock: clock.NewFake(time.Now().Truncate(time.Second))}
 	w.server = fixture.New(tenant, fixture.Options{Now: w.clock.Now})
 	listener := w.server.Start()
 	t.Cleanup(listener.Close)
@@ -170,7 +170,7 @@ func (w *world) providerArguments() string {
 
 // prepare starts a command a minute after the last, with an empty request log.
 func (w *world) prepare(args ...string) {
-	if _, ok := w.attached[provider.Address]; !ok {
+	if !w.hasProvider {
 		w.serve(provider.Address, w.newProviderServer)
 	}
 	w.command.Store(new(tfcommand.Parse(rand.Text(), append([]string{"terraform"}, args...), w.options.Getenv)))

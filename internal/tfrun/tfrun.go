@@ -39,6 +39,7 @@ type Workspace struct {
 	Env []string
 
 	terraform, home string
+	attached        map[string]reattach
 }
 
 // New makes a workspace under root, which the caller removes.
@@ -47,7 +48,7 @@ func New(root string) (*Workspace, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Workspace{Dir: filepath.Join(root, "config"), home: filepath.Join(root, "home"), terraform: terraform}
+	w := &Workspace{Dir: filepath.Join(root, "config"), home: filepath.Join(root, "home"), terraform: terraform, attached: map[string]reattach{}}
 	if err := errors.Join(os.MkdirAll(w.Dir, 0o700), os.MkdirAll(w.mirror(), 0o700)); err != nil {
 		return nil, err
 	}
@@ -91,7 +92,7 @@ func (w *Workspace) Command(ctx context.Context, args ...string) *exec.Cmd {
 	cmd.Dir = w.Dir
 	cmd.Env = slices.Concat(slices.DeleteFunc(os.Environ(), IsUserSetting), []string{
 		"HOME=" + w.home, "TF_CLI_CONFIG_FILE=" + w.cliConfig(), "CHECKPOINT_DISABLE=1", "TF_IN_AUTOMATION=1", "TF_INPUT=0",
-	}, w.Env)
+	}, w.attachments(), w.Env)
 	return cmd
 }
 

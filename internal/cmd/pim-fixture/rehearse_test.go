@@ -10,10 +10,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/hashicorp/go-hclog"
-	"github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
-	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 
 	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/fixture"
@@ -36,17 +33,9 @@ func (s *source) apply(signIn auth.Options, config string) map[string]any {
 	if err != nil {
 		t.Fatal(err)
 	}
-	started := make(chan *plugin.ReattachConfig)
-	server := func() tfprotov6.ProviderServer {
+	check(workspace.Attach(t.Context(), provider.Address, func() tfprotov6.ProviderServer {
 		return provider.NewServer(provider.Options{Options: signIn, Clock: s.clock})
-	}
-	go func() {
-		check(tf6server.Serve(provider.Address, server, tf6server.WithDebug(t.Context(), started, nil),
-			tf6server.WithGoPluginLogger(hclog.NewNullLogger()), tf6server.WithoutLogStderrOverride(), tf6server.WithLogEnvVarName("PIM")))
-	}()
-	c := <-started
-	workspace.Env = []string{fmt.Sprintf(`TF_REATTACH_PROVIDERS={%q: {"Protocol": %q, "ProtocolVersion": %d, "Pid": %d, "Test": true, "Addr": {"Network": %q, "String": %q}}}`,
-		provider.Address, c.Protocol, c.ProtocolVersion, c.Pid, c.Addr.Network(), c.Addr.String())}
+	}))
 
 	check(workspace.Write("main.tf", tfrun.Requirement+config))
 	if output, err := workspace.Command(t.Context(), "apply", "-auto-approve", "-no-color").CombinedOutput(); err != nil {

@@ -7,13 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/hashicorp/go-hclog"
-	"github.com/hashicorp/go-plugin"
-	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
-	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
-
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/provider"
 	"terraform-provider-pim/internal/tfrun"
 )
 
@@ -27,10 +21,7 @@ type adoption struct {
 func (sh *shell) adopts(args ...string) adoption {
 	t := sh.t
 	t.Helper()
-	workspace, err := tfrun.New(t.TempDir())
-	if err != nil {
-		t.Fatal(err)
-	}
+	workspace := sh.newWorkspace()
 	a := adoption{sh, sh.tfpim(append([]string{"adopt", "--out", workspace.Dir}, args...)...), workspace}
 	if a.code != 0 {
 		t.Fatalf("adopt ended with %d: %s", a.code, a.stderr)
@@ -75,24 +66,7 @@ func (a adoption) says(where string, parts ...string) {
 	}
 }
 
-// terraform gives each command a provider of its own, served from this process.
 func (a adoption) terraform(args ...string) (string, error) {
-	a.t.Setenv("TF_LOG_SDK", "off")
-	a.t.Setenv("TF_LOG_PROVIDER_PIM", "off")
-	started := make(chan *plugin.ReattachConfig)
-	server := func() tfprotov6.ProviderServer {
-		return provider.NewServer(provider.Options{Options: a.signIn, Clock: a.clock})
-	}
-	go func() {
-		if err := tf6server.Serve(provider.Address, server, tf6server.WithDebug(a.t.Context(), started, nil),
-			tf6server.WithGoPluginLogger(hclog.NewNullLogger()), tf6server.WithoutLogStderrOverride(), tf6server.WithLogEnvVarName("PIM")); err != nil {
-			panic(err)
-		}
-	}()
-	c := <-started
-	a.workspace.Env = []string{"GOGC=400", fmt.Sprintf(
-		`TF_REATTACH_PROVIDERS={%q: {"Protocol": %q, "ProtocolVersion": %d, "Pid": %d, "Test": true, "Addr": {"Network": %q, "String": %q}}}`,
-		provider.Address, c.Protocol, c.ProtocolVersion, c.Pid, c.Addr.Network(), c.Addr.String())}
 	output, err := a.workspace.Command(a.t.Context(), args...).CombinedOutput()
 	return string(output), err
 }

@@ -2,13 +2,19 @@ package main
 
 import (
 	"net/http"
+	"os"
 	"strings"
+	"sync"
 	"testing"
 	"time"
+
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 
 	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/clock"
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/provider"
+	"terraform-provider-pim/internal/tfrun"
 )
 
 // shell runs tfpim in this process, signed in to a fixture on loopback.
@@ -30,6 +36,27 @@ func newShell(t *testing.T, tenant *fixture.Tenant) *shell {
 	}
 	sh.surroundings = surroundings{stdin: strings.NewReader(""), clock: fake, signIn: auth.Options{Getenv: func(name string) string { return sh.env[name] }}}
 	return sh
+}
+
+// The provider runs in this process, where it would log every call.
+var quietenProvider = sync.OnceFunc(func() {
+	_, _ = os.Setenv("TF_LOG_SDK", "off"), os.Setenv("TF_LOG_PROVIDER_PIM", "off")
+})
+
+// newWorkspace gives Terraform a provider that signs in as the shell does.
+func (sh *shell) newWorkspace() *tfrun.Workspace {
+	quietenProvider()
+	workspace, err := tfrun.New(sh.t.TempDir())
+	if err == nil {
+		workspace.Env = []string{"GOGC=400"}
+		err = workspace.Attach(sh.t.Context(), provider.Address, func() tfprotov6.ProviderServer {
+			return provider.NewServer(provider.Options{Options: sh.signIn, Clock: sh.clock, Dir: workspace.Dir, Unlogged: true})
+		})
+	}
+	if err != nil {
+		sh.t.Fatal(err)
+	}
+	return workspace
 }
 
 // outcome is what one command did.

@@ -7,25 +7,14 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/hashicorp/go-hclog"
-	"github.com/hashicorp/go-plugin"
-	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
-	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/provider"
 	"terraform-provider-pim/internal/report"
 	"terraform-provider-pim/internal/tfrun"
 )
-
-// The provider runs in this process, where it would log every call.
-var quietenProvider = sync.OnceFunc(func() {
-	_, _ = os.Setenv("TF_LOG_SDK", "off"), os.Setenv("TF_LOG_PROVIDER_PIM", "off")
-})
 
 // pullRequest makes plans with real Terraform, for the tenant of its shell.
 type pullRequest struct {
@@ -34,30 +23,12 @@ type pullRequest struct {
 }
 
 func newPullRequest(t *testing.T) *pullRequest {
-	quietenProvider()
 	t.Parallel()
-	workspace, err := tfrun.New(t.TempDir())
-	if err != nil {
-		t.Fatal(err)
-	}
-	return &pullRequest{newShell(t, fixture.Embedded()), workspace}
+	sh := newShell(t, fixture.Embedded())
+	return &pullRequest{sh, sh.newWorkspace()}
 }
 
-// terraform starts a provider for each command, as Terraform would.
 func (pr *pullRequest) terraform(args ...string) (string, error) {
-	started := make(chan *plugin.ReattachConfig)
-	server := func() tfprotov6.ProviderServer {
-		return provider.NewServer(provider.Options{Options: pr.signIn, Clock: pr.clock, Dir: pr.workspace.Dir, Unlogged: true})
-	}
-	go func() {
-		if err := tf6server.Serve(provider.Address, server, tf6server.WithDebug(pr.t.Context(), started, nil),
-			tf6server.WithGoPluginLogger(hclog.NewNullLogger()), tf6server.WithoutLogStderrOverride(), tf6server.WithLogEnvVarName("PIM")); err != nil {
-			panic(err)
-		}
-	}()
-	c := <-started
-	pr.workspace.Env = []string{fmt.Sprintf(`TF_REATTACH_PROVIDERS={%q: {"Protocol": %q, "ProtocolVersion": %d, "Pid": %d, "Test": true, "Addr": {"Network": %q, "String": %q}}}`,
-		provider.Address, c.Protocol, c.ProtocolVersion, c.Pid, c.Addr.Network(), c.Addr.String())}
 	output, err := pr.workspace.Command(pr.t.Context(), args...).CombinedOutput()
 	return string(output), err
 }
