@@ -52,8 +52,8 @@ type member struct {
 }
 
 // Build gives the same module for the same policies, in whatever order they
-// come. One that could not be read is named in a comment.
-func Build(policies []tenant.Named, names Names) Module {
+// come. One that could not be read is named in a comment, and so are the gaps in the list of them.
+func Build(policies []tenant.Named, names Names, gaps ...string) Module {
 	policies = slices.SortedFunc(slices.Values(policies), func(a, b tenant.Named) int {
 		return cmp.Compare(a.Target.String(), b.Target.String())
 	})
@@ -73,7 +73,7 @@ func Build(policies []tenant.Named, names Names) Module {
 
 	l := findLayers(members)
 	module := Module{Policies: len(members), Files: append(readFixedFiles(),
-		File{"roles.tf", rolesFile(l.tiers, members, unread)},
+		File{"roles.tf", rolesFile(l.tiers, members, unmanagedHeading(gaps, unread))},
 		File{"settings.tf", settingsFile(l, members, names)},
 	)}
 	for _, t := range l.tiers {

@@ -1,7 +1,7 @@
 package adopt
 
 // rolesFile says which policies there are, and which tier each is in.
-func rolesFile(tiers []*tier, members, unread []*member) []byte {
+func rolesFile(tiers []*tier, members []*member, heading []string) []byte {
 	roles := object().spreadOut()
 	for _, t := range tiers {
 		keys := list().spreadOut().named(t.name)
@@ -18,7 +18,7 @@ func rolesFile(tiers []*tier, members, unread []*member) []byte {
 		}
 	}
 
-	return localsFile(unreadHeading(unread),
+	return localsFile(heading,
 		local{name: "roles", value: roles, about: []string{
 			"The policies of each tier in settings.tf. Move a line to give a role another tier's settings.",
 		}},
@@ -52,10 +52,13 @@ func (m *member) targetNode() *node {
 	return target
 }
 
-// unreadHeading leaves out the causes, whose request ids would differ from run to run.
-func unreadHeading(unread []*member) (lines []string) {
+// unmanagedHeading leaves out why a policy was not read, as the request ids would differ from run to run.
+func unmanagedHeading(gaps []string, unread []*member) (lines []string) {
+	for _, gap := range gaps {
+		lines = append(lines, "NOT THE WHOLE TENANT: "+gap)
+	}
 	if len(unread) > 0 {
-		lines = []string{"NOT MANAGED: these policies could not be read. Once they can be, list them under a tier."}
+		lines = append(lines, "NOT MANAGED: these policies could not be read. Once they can be, list them under a tier.")
 	}
 	for _, m := range unread {
 		lines = append(lines, "- "+m.key+": "+m.target.String())

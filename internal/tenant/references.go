@@ -56,6 +56,9 @@ func (t *Tenant) ask(what, permission string, request func() error) error {
 
 func briefCause(err error) string {
 	if answer, ok := errors.AsType[*transport.Error](err); ok {
+		if answer.NotRecorded {
+			return "the recording does not hold them: record again with that permission and, if only scopes were chosen, without --skip-directory-roles"
+		}
 		return fmt.Sprint("Graph answered ", answer.Status, " ", cmp.Or(answer.InnerCode, answer.Code, http.StatusText(answer.Status)))
 	}
 	return strings.TrimSuffix(err.Error(), ".")

@@ -58,11 +58,11 @@ func (s surroundings) adopt(ctx context.Context, src *source, out string) error 
 		return err
 	}
 	names, unnamed := s.namesForModule(ctx, t, policies)
-	module := adopt.Build(policies, names)
+	module := adopt.Build(policies, names, gaps...)
 	if err := module.Write(ctx, out); err != nil {
 		return err
 	}
-	s.warnOfModuleGaps(policies, unnamed)
+	s.warnOfModuleGaps(policies, unnamed, src)
 	s.printAdoption(module, out, src.folder)
 	return nil
 }
@@ -106,17 +106,21 @@ func (s surroundings) namesForModule(ctx context.Context, t *tenant.Tenant, poli
 	return names, unnamed
 }
 
-func (s surroundings) warnOfModuleGaps(policies []tenant.Named, unnamed int) {
+func (s surroundings) warnOfModuleGaps(policies []tenant.Named, unnamed int, src *source) {
 	for _, p := range policies {
 		if p.Err != nil {
 			fmt.Fprintf(s.stderr, "Warning: %s cannot be read, and is NOT managed. The top of roles.tf says so too. %s\n\n",
 				p.Subject().Label(), tenant.Explain(p.Err))
 		}
 	}
-	if unnamed > 0 {
-		fmt.Fprintf(s.stderr, "Note: no name could be read for %d of the ids. The module works as it is. Unless those are of deleted objects,\n"+
-			"User.ReadBasic.All, GroupMember.Read.All and RoleManagement.Read.Directory give their names.\n\n", unnamed)
+	if unnamed == 0 {
+		return
 	}
+	cure := "User.ReadBasic.All, GroupMember.Read.All and RoleManagement.Read.Directory give their names."
+	if src.recorded != nil {
+		cure = "the recording lacks them. Record again, and see what that says it goes on without."
+	}
+	fmt.Fprintf(s.stderr, "Note: no name could be read for %d of the ids. The module works as it is. Unless those are of deleted objects,\n%s\n\n", unnamed, cure)
 }
 
 func (s surroundings) printAdoption(module adopt.Module, out, recording string) {

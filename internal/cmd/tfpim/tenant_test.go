@@ -79,9 +79,25 @@ func TestWhatARecordingLacksIsNeverPassedOver(t *testing.T) {
 
 			read := append([]string{"--tenant", recording}, c.read...)
 			sh.tfpim(append([]string{"report", "--baseline", "effective", "--format", "json", "--fail-on-findings"}, read...)...).exitsWith(t, exitFailOn, c.says)
-			sh.tfpim(append([]string{"adopt", "--out", filepath.Join(t.TempDir(), "pim")}, read...)...).exitsWith(t, c.adoptExitsWith, c.says)
+			module := filepath.Join(t.TempDir(), "pim")
+			sh.tfpim(append([]string{"adopt", "--out", module}, read...)...).exitsWith(t, c.adoptExitsWith, c.says)
+			if roles, _ := os.ReadFile(filepath.Join(module, "roles.tf")); c.adoptExitsWith == 0 && !strings.HasPrefix(string(roles), "# NOT ") {
+				t.Errorf("roles.tf does not begin with what is left out:\n%s", roles)
+			}
 		})
 	}
+}
+
+func TestWhatARecordingLacksIsNotBlamedOnGraph(t *testing.T) {
+	sh, recording := newShell(t, fixture.Embedded()), filepath.Join(t.TempDir(), "recording")
+	sh.setRule(fixture.Azure(fixture.SubscriptionScope, fixture.AzureOwnerID), "Approval_EndUser_Assignment", "Ada", `{"setting": {"isApprovalRequired": true,
+		"approvalStages": [{"primaryApprovers": [{"@odata.type": "#microsoft.graph.groupMembers", "groupId": "`+fixture.GroupID+`"}]}]}}`)
+	only := []string{"--skip-directory-roles", "--scope", fixture.SubscriptionScope}
+	sh.tfpim(append([]string{"record", "--out", recording}, only...)...).exitsWith(t, 0)
+
+	read := append([]string{"--tenant", recording}, only...)
+	sh.tfpim(append([]string{"report", "--baseline", "effective", "--format", "json"}, read...)...).exitsWith(t, 0, "the recording does not hold them")
+	sh.tfpim(append([]string{"adopt", "--out", filepath.Join(t.TempDir(), "pim")}, read...)...).exitsWith(t, 0, "the recording lacks them")
 }
 
 func TestAScopeThatWasNotRecordedIsAnError(t *testing.T) {
