@@ -25,6 +25,7 @@ type document struct {
 		ResourceChange resourceChange `json:"resource_change"`
 	} `json:"deferred_changes"`
 	Configuration configuration `json:"configuration"`
+	Variables     variables     `json:"variables"`
 	Errored       bool          `json:"errored"`
 	Complete      *bool         `json:"complete"`
 

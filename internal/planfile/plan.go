@@ -26,8 +26,15 @@ type Resource struct {
 	// Old is nil for a new resource, and New for one that goes.
 	Old *Old
 	New *New
-	// Tenant is "" where the plan does not show it. Alias is "" for the default provider configuration.
+	Provider
+}
+
+// Provider is a resource's provider configuration.
+type Provider struct {
+	// Tenant is "" where the plan does not show it. Alias is "" for the default configuration.
 	Tenant, Alias string
+	// ChoosesTenant is set where that may be another tenant than the one of the ARM_ and PIM_ variables.
+	ChoosesTenant bool
 }
 
 // Side is what both ends of a change have.
@@ -43,12 +50,13 @@ type Sensitive struct {
 	Policy, Rule, Reason bool
 }
 
-// Old is a resource's state, as the plan refreshed it.
+// Old is a resource's state.
 type Old struct {
 	Side
+	// Held is nil unless the plan refreshed it.
 	Held policy.Rules
-	// Leaves is set where the object is destroyed or forgotten, and Restores where that writes to the policy.
-	Leaves, Restores bool
+	// Restores is set where a destroy writes to the policy.
+	Restores bool
 }
 
 // New is what a resource is planned to be.
@@ -58,8 +66,10 @@ type New struct {
 	policy.Intent
 	// Created is set for a replacement too, and Idle where the plan has no change.
 	Created, Idle bool
-	// Unresolved is set while the policy or the rule is not known, and RuleUnknown for the rule.
-	Unresolved, RuleUnknown bool
+	// Unresolved is set while the tenant, the policy or the rule is not known.
+	Unresolved, TenantUnknown, RuleUnknown bool
+	// pending is set where the provider has left something of the change for the apply to judge.
+	pending bool
 	// Reason is a weakening_reason that has not been spent.
 	Reason string
 }
@@ -71,7 +81,7 @@ func Parse(label string, content []byte) (*Plan, error) {
 		return nil, fmt.Errorf("%s %w", label, err)
 	}
 	plan := &Plan{Errored: doc.Errored, Partial: policy.IsOff(doc.Complete) && !doc.Errored}
-	source := newSource(doc.Configuration)
+	source := newSource(doc.Configuration, doc.Variables)
 	for _, change := range doc.ResourceChanges {
 		shape, isKnown := shapeOf(change.Type)
 		switch {
@@ -92,6 +102,7 @@ func Parse(label string, content []byte) (*Plan, error) {
 		}
 	}
 	plan.shareTenants(source.hasAliases())
+	plan.dropUnrefreshed()
 	return plan, nil
 }
 
@@ -123,6 +134,22 @@ func (p *Plan) shareTenants(hasAliases bool) {
 	for i, r := range p.Resources {
 		if r.Tenant == "" {
 			p.Resources[i].Tenant = tenants[r.Alias]
+		}
+	}
+}
+
+// dropUnrefreshed keeps an old state from passing for the live policy. Terraform shows a resource that
+// goes as it was before the refresh, and a provider whose arguments are unknown refreshes nothing.
+func (p *Plan) dropUnrefreshed() {
+	readTheTenant := map[string]bool{}
+	for _, r := range p.Resources {
+		if r.New != nil && !r.New.pending && len(r.New.Want)+len(r.New.Unknown) > 0 {
+			readTheTenant[r.Alias] = true
+		}
+	}
+	for _, r := range p.Resources {
+		if r.Old != nil && (r.New == nil || !readTheTenant[r.Alias]) {
+			r.Old.Held = nil
 		}
 	}
 }

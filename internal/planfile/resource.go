@@ -14,8 +14,7 @@ import (
 
 func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource, error) {
 	block := source.blockOf(c.Address)
-	r := Resource{Address: c.Address, Imported: c.Change.Importing != nil}
-	r.Alias, r.Tenant = source.providerOf(block)
+	r := Resource{Address: c.Address, Imported: c.Change.Importing != nil, Provider: source.providerOf(block)}
 	created, leaves := c.does("create"), c.does("delete") || c.does("forget")
 
 	var before tfmap.Attrs
@@ -24,7 +23,7 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 		if before, err = attributes(shape, c.Change.Before, nil, nil); err != nil {
 			return r, err
 		}
-		r.Old = &Old{Side: sideOf(shape, before, c.Change.BeforeSensitive), Leaves: leaves}
+		r.Old = &Old{Side: sideOf(shape, before, c.Change.BeforeSensitive)}
 		r.Old.Held = shape.Fields.Held(before, r.Old.Rule)
 		r.Old.Restores = c.does("delete") && policy.SameText(before.Text("on_destroy"), "restore")
 		r.Tenant = cmp.Or(policy.TenantOfPolicy(before.Text("policy_id")), r.Tenant)
@@ -34,14 +33,14 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 	}
 
 	// A new object's omitted settings are unknown too.
-	pending := hasPendingSettings(c)
+	pending, said := readPending(c)
 	after, err := attributes(shape, c.Change.After, c.Change.AfterUnknown, func(name string) bool {
-		return created && (!pending || !block.mayBeUnknown(name))
+		return created && ((said && !pending) || !block.mayBeUnknown(name))
 	})
 	if err != nil {
 		return r, err
 	}
-	r.New = &New{Side: sideOf(shape, after, c.Change.AfterSensitive), Created: created, Idle: c.does("no-op")}
+	r.New = &New{Side: sideOf(shape, after, c.Change.AfterSensitive), Created: created, Idle: c.does("no-op"), pending: pending}
 	_, ruleKnown := shape.Rule(after)
 	r.New.Unresolved, r.New.RuleUnknown = !ruleKnown || after.Unknown("role", "role_id", "group_id", "scope"), !ruleKnown
 	if !r.New.Unresolved && r.New.Target.RoleID == "" {
@@ -51,16 +50,22 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 		// An update repeats the state for what it omits, which another resource may be changing.
 		r.New.Want = r.New.Want.Unmet(r.Old.Held)
 	}
+	// Where nothing in the resource accounts for it, the provider's own arguments are what is pending.
+	if pending && !r.New.Unresolved && (!created || len(r.New.Unknown) == 0) {
+		r.New.Unresolved, r.New.TenantUnknown = true, true
+	}
 	r.New.Reason = review.UnspentReason(after.Text("weakening_reason"), before.Text("weakening_reason"))
 	return r, nil
 }
 
-// hasPendingSettings also holds for the plan of an earlier provider, which does not say.
-func hasPendingSettings(c resourceChange) bool {
-	var known map[string]json.RawMessage
+// readPending finds it not said in the plan of an earlier provider.
+func readPending(c resourceChange) (pending, said bool) {
+	var known, unknown map[string]json.RawMessage
 	_ = json.Unmarshal(c.Change.After, &known) // Values that are missing are refused later.
+	_ = json.Unmarshal(c.Change.AfterUnknown, &unknown)
 	_, isKnown := known[tfmap.Pending]
-	return !isKnown
+	_, isUnknown := unknown[tfmap.Pending]
+	return isUnknown && !isKnown, isUnknown || isKnown
 }
 
 func sideOf(shape tfmap.Shape, values tfmap.Attrs, rawMarks json.RawMessage) Side {

@@ -37,7 +37,13 @@ type block struct {
 type expressions map[string]json.RawMessage
 
 type expression struct {
-	Constant json.RawMessage `json:"constant_value"`
+	Constant   json.RawMessage `json:"constant_value"`
+	References []string        `json:"references"`
+}
+
+// variables are those of the root module.
+type variables map[string]struct {
+	Value json.RawMessage `json:"value"`
 }
 
 func (es expressions) get(name string) (e expression, written bool) {
@@ -49,15 +55,16 @@ func (es expressions) get(name string) (e expression, written bool) {
 // source is what a plan shows of its configuration.
 type source struct {
 	configuration
-	blocks map[string]*block
+	variables variables
+	blocks    map[string]*block
 }
 
 var instanceKey = regexp.MustCompile(`\[(?:\d+|"(?:[^"\\]|\\.)*")\]`)
 
 func blockAddress(instance string) string { return instanceKey.ReplaceAllString(instance, "") }
 
-func newSource(c configuration) *source {
-	s := &source{configuration: c, blocks: map[string]*block{}}
+func newSource(c configuration, v variables) *source {
+	s := &source{configuration: c, variables: v, blocks: map[string]*block{}}
 	s.index(c.Root, "")
 	return s
 }
@@ -76,24 +83,31 @@ func (s *source) blockOf(address string) *block { return s.blocks[blockAddress(a
 
 func (s *source) hasAliases() bool {
 	for key, provider := range s.Providers {
-		if alias, _ := s.providerOf(&block{Provider: key}); alias != "" && strings.HasSuffix(provider.FullName, "/pim") {
+		if s.providerOf(&block{Provider: key}).Alias != "" && strings.HasSuffix(provider.FullName, "/pim") {
 			return true
 		}
 	}
 	return false
 }
 
-func (s *source) providerOf(b *block) (alias, tenantID string) {
+func (s *source) providerOf(b *block) (p Provider) {
 	if b == nil {
-		return "", ""
+		return p
 	}
 	provider := s.Providers[b.Provider]
 	if provider.Alias != "" || (provider.Module != "" && len(provider.Expressions) > 0) {
-		alias = b.Provider
+		p.Alias = b.Provider
 	}
-	written, _ := provider.Expressions.get("tenant_id")
-	tenantID, _ = policy.ParseID(strings.Trim(string(written.Constant), `"`)) // A domain name tells nothing here.
-	return alias, tenantID
+	tenantID, written := provider.Expressions.get("tenant_id")
+	value := tenantID.Constant
+	if provider.Module == "" && len(tenantID.References) == 1 {
+		if name, isVariable := strings.CutPrefix(tenantID.References[0], "var."); isVariable {
+			value = s.variables[name].Value
+		}
+	}
+	p.Tenant, _ = policy.ParseID(strings.Trim(string(value), `"`)) // A domain name tells nothing here.
+	p.ChoosesTenant = p.Alias != "" || (written && string(value) != "null")
+	return p
 }
 
 // mayBeUnknown reports whether an argument is anything but omitted or a constant.

@@ -14,9 +14,9 @@ import (
 
 // policyCase is all that a plan does to one policy.
 type policyCase struct {
-	about           policy.Subject
-	tenantID, alias string
-	unresolved      bool
+	about      policy.Subject
+	provider   planfile.Provider
+	unresolved bool
 
 	stating, restoring []planfile.Resource
 	// held is what the plan's states show of the policy, and live what the tenant does. unread says why it was needed and is nil.
@@ -85,7 +85,7 @@ func changeOf(r planfile.Resource) review.Change {
 func (c *policyCase) changes(planned *planfile.New, findings []review.Finding) (rows []report.Change) {
 	want := planned.Want.WithoutVacuous(c.live).Unmet(c.before)
 	for k := range want.Keys() {
-		class, why := c.classify(k, findings)
+		class, why := c.classify(planned, k, findings)
 		if class == report.Weakening || !slices.Contains(planned.Unknown, k) {
 			rows = append(rows, c.row(planned, k, class, why))
 		}
@@ -95,7 +95,11 @@ func (c *policyCase) changes(planned *planfile.New, findings []review.Finding) (
 			rows = append(rows, c.row(planned, f.Key, report.Warning, warningText(f)))
 		}
 	}
-	return append(rows, c.unknownRows(planned)...)
+	if rows = append(rows, c.unknownRows(planned)...); planned.TenantUnknown && len(rows) == 0 {
+		// The apply would still put back what has drifted.
+		rows = append(rows, report.Change{Class: report.NotJudged, Why: whyTenantUnknown, Reason: reasonOf(planned)})
+	}
+	return rows
 }
 
 // isUnseen holds for a setting whose present value could not be had.
@@ -103,11 +107,15 @@ func (c *policyCase) isUnseen(k policy.Key) bool {
 	return c.unresolved || (c.unread != "" && !c.before.States(k))
 }
 
-func (c *policyCase) classify(k policy.Key, findings []review.Finding) (report.Class, string) {
+const whyTenantUnknown = "The provider's arguments are not known until apply, so the plan has read nothing of the tenant."
+
+func (c *policyCase) classify(planned *planfile.New, k policy.Key, findings []review.Finding) (report.Class, string) {
 	if i := slices.IndexFunc(findings, func(f review.Finding) bool { return f.Kind == review.Weakening && f.Key == k }); i >= 0 {
 		return report.Weakening, policy.Capitalised(findings[i].Why) + "."
 	}
 	switch {
+	case planned.TenantUnknown:
+		return report.NotJudged, whyTenantUnknown
 	case c.unresolved:
 		return report.NotJudged, "The policy or the rule is not known until apply."
 	case c.isUnseen(k):
@@ -115,7 +123,8 @@ func (c *policyCase) classify(k policy.Key, findings []review.Finding) (report.C
 	case c.contextUnchecked && guardsSignIn(k) && c.before.Guarded():
 		return report.NotJudged, "Whether this exchange is weaker depends on what Conditional Access demands for the context, which was not read. Give --tenant a recording that has it."
 	}
-	for _, l := range policy.Loosenings(c.before, c.together.Over(c.before)) {
+	ifUnknownsGo, ifUnknownsStay := c.together.Over(c.before), c.before.Merge(c.together.Want)
+	for _, l := range append(policy.Loosenings(c.before, ifUnknownsGo), policy.Loosenings(c.before, ifUnknownsStay)...) {
 		if l.Key == k && slices.ContainsFunc(l.HangsOn, c.isUnknown) {
 			return report.NotJudged, "Whether this is weaker depends on " + report.SettingName(l.HangsOn[0]) + ", which may not be known until apply."
 		}

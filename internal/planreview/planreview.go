@@ -80,10 +80,11 @@ func byPolicy(resources []planfile.Resource) (cases []*policyCase) {
 			id.unresolved = r.Address
 		}
 		if index[id] == nil {
-			index[id] = &policyCase{about: side.Subject, tenantID: r.Tenant, alias: r.Alias, unresolved: unresolved, held: policy.Rules{}}
+			index[id] = &policyCase{about: side.Subject, provider: r.Provider, unresolved: unresolved, held: policy.Rules{}}
 			cases = append(cases, index[id])
 		}
 		c := index[id]
+		c.provider.ChoosesTenant = c.provider.ChoosesTenant || r.ChoosesTenant // The plan does not show that of one that goes.
 		c.sensitive = append(c.sensitive, side.Sensitive.Settings...)
 		// Both ends of a replacement, since the one may have the role that the other hides.
 		c.anonymous = c.anonymous || (r.Old != nil && r.Old.Sensitive.Policy) || (r.New != nil && r.New.Sensitive.Policy)
@@ -98,7 +99,7 @@ func byPolicy(resources []planfile.Resource) (cases []*policyCase) {
 		}
 		if r.New != nil {
 			c := caseOf(r, r.New.Side, r.New.Unresolved)
-			if len(r.New.Want) > 0 || len(r.New.Unknown) > 0 {
+			if len(r.New.Want) > 0 || len(r.New.Unknown) > 0 || r.New.TenantUnknown {
 				c.stating = append(c.stating, r)
 			}
 		}

@@ -103,8 +103,8 @@ func (c *policyCase) placeOf(r planfile.Resource) report.Resource {
 	case target.IsAzure():
 		role += " at " + target.Scope
 	}
-	if c.alias != "" {
-		role += " by " + c.alias
+	if r.Alias != "" {
+		role += " by " + r.Alias
 	}
 	return report.Resource{Address: r.Address, Role: role, Policy: target.String()}
 }

@@ -1,6 +1,7 @@
 package planreview
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,11 +32,12 @@ func readTenant(ctx context.Context, cases []*policyCase, o Options) {
 	for _, c := range cases {
 		switch {
 		case !c.needsTenant():
-			if o.Recording != nil && (c.tenantID == "" || c.tenantID == recordedTenant(ctx, o.Recording, c.about.Target)) {
+			if o.Recording != nil && (c.provider.Tenant == "" || c.provider.Tenant == recordedTenant(ctx, o.Recording, c.about.Target)) {
 				c.directory = o.Recording
 			}
-		case c.alias != "" && c.tenantID == "":
-			c.unread = fmt.Sprintf("The plan does not show which tenant the provider configuration %q is for. Write its tenant_id as a literal GUID.", c.alias)
+		case c.provider.ChoosesTenant && c.provider.Tenant == "" && !c.about.Target.IsOfOneTenant():
+			c.unread = fmt.Sprintf("The plan does not show which tenant the provider configuration %q is for. "+
+				"Write its tenant_id as a GUID, or as a variable of the root module that holds one.", cmp.Or(c.provider.Alias, "pim"))
 		default:
 			needy, targets = append(needy, c), append(targets, c.about.Target)
 		}
@@ -67,7 +69,7 @@ func (c *policyCase) take(ctx context.Context, t *tenant.Tenant, read tenant.Nam
 		c.unread = whyUnread(ctx, read.Err)
 		return
 	}
-	if id := t.ID(ctx, read.Target, read.ID); c.tenantID != "" && id != "" && id != c.tenantID {
+	if id := t.ID(ctx, read.Target, read.ID); c.provider.Tenant != "" && id != "" && id != c.provider.Tenant {
 		c.unread = "The plan is for another tenant than the one that tfpim read. Check ARM_TENANT_ID, or --tenant."
 		return
 	}

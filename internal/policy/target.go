@@ -32,6 +32,11 @@ func (t Target) FallsBackToAdministrators() bool { return t.IsDirectory() }
 // KeepsItsPolicyID reports whether a write is sure to leave the policy's id as it is.
 func (t Target) KeepsItsPolicyID() bool { return t.IsDirectory() }
 
+// IsOfOneTenant reports whether no other tenant can have a policy of this name.
+func (t Target) IsOfOneTenant() bool {
+	return t.IsGroup() || (t.IsAzure() && KindOfScope(t.Scope) != ManagementGroup)
+}
+
 // Service is what messages call the service that holds the policy.
 func (t Target) Service() string {
 	if t.IsAzure() {

@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-pim/internal/history"
 	"terraform-provider-pim/internal/policy"
@@ -60,7 +61,13 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 		noteWithholding(ctx)
 	}
 	changing := kept == nil || r.Fields.Differ(settings.Values, kept)
-	resp.Plan.Raw = tfmap.Merged(settings.Values, r.planSelection(config, kept, p.about, p.resolved, changing)).Object(req.Plan.Raw.Type())
+	planned := tfmap.Merged(settings.Values, r.planSelection(config, kept, p.about, p.resolved, changing))
+	resp.Plan.Raw = planned.Object(req.Plan.Raw.Type())
+	if r.run.tenant == nil && !resp.Plan.Raw.Equal(req.State.Raw) {
+		// The plan's JSON would not show that nothing was refreshed.
+		planned[tfmap.Pending] = tfmap.Unknown(tftypes.Bool)
+		resp.Plan.Raw = planned.Object(req.Plan.Raw.Type())
+	}
 
 	switch {
 	case r.run.command.Destroy: // Terraform makes this plan only to refresh.

@@ -104,7 +104,7 @@ func (r *policyResource) planSelection(config, prior tfmap.Attrs, about policy.S
 		planned["rule_id"] = tfmap.Unknown(tftypes.String)
 	}
 
-	planned[tfmap.Pending] = r.Fields.PlanPending(config, prior)
+	planned[tfmap.Pending] = r.Fields.PlanPending(config, prior, about.Rule)
 	planned["on_destroy"], planned["weakening_reason"] = config["on_destroy"], config["weakening_reason"]
 	if config["on_destroy"].IsNull() {
 		planned["on_destroy"] = tfmap.TextValue(onDestroyKeep)

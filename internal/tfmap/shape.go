@@ -93,8 +93,8 @@ func (s Shape) Reported() map[string]string {
 	return descriptions
 }
 
-// Pending is the attribute by which a plan's JSON tells a new resource's unknown settings from
-// its omitted ones, which are unknown too. It is unknown while there are any, and otherwise null.
+// Pending is null, or unknown where a plan's JSON would hide that a change waits for the apply: a new
+// resource's omitted settings are unknown like its pending ones, and a state that was not refreshed looks fresh.
 const Pending = "pending_settings"
 
 // PrivilegedDescription describes the one that they add which is not text.

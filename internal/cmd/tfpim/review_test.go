@@ -140,6 +140,33 @@ func TestReviewNeverCallsAnUnknownValueSafe(t *testing.T) {
 		"no_weaker "+activationLimit+" PT8H > PT1H [] for Printer Administrator")
 }
 
+func TestReviewDoesNotExcuseAKnownChangeByAnUnknownOne(t *testing.T) {
+	pr := newPullRequest(t)
+	approval := func(approvers string) string {
+		return `resource "pim_role_policy" "p" {
+			role       = "Teams Administrator"
+			activation = { approval = { required = ` + approvers + ` } }
+		}`
+	}
+	pr.apply(approval(`true, approvers = { group_ids = ["` + fixture.GroupID + `"] }`))
+	plan := pr.plan(approval(`uuid() != "", approvers = { group_ids = [] }`))
+	comment := pr.tfpim("review", plan).exitsWith(t, 0, "Whether this is weaker depends on activation.approval.required").stdout
+	if strings.Contains(comment, "Other changes") {
+		t.Errorf("the loss of every approver is listed as no weaker:\n%s", comment)
+	}
+}
+
+func TestReviewJudgesAResourceWhoseOnlyUnknownValueCountsForNothing(t *testing.T) {
+	pr := newPullRequest(t)
+	pr.reviews(pr.plan(`
+		resource "pim_role_policy_rule_authentication_context" "off" {
+			role        = "Global Administrator"
+			enabled     = false
+			claim_value = uuid() == "" ? "c1" : "c2"
+		}`), report.NoChange)
+	pr.succeeds("apply", "-no-color", "tfplan")
+}
+
 func TestReviewSeesAValueThatIsUnknownOnlyThroughAFunction(t *testing.T) {
 	pr := newPullRequest(t)
 	const config = `
@@ -219,6 +246,31 @@ func TestReviewDoesNotCompareWithAnotherTenant(t *testing.T) {
 	}
 	pr.reviews(aliased(""), report.Incomplete, "not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator by pim.b")
 	pr.reviews(aliased(`tenant_id = "`+fixture.TenantID+`"`), report.NoWeakening, "no_weaker "+activationLimit+" PT8H > PT1H [] for Exchange Administrator by pim.b")
+}
+
+func TestReviewGoesByTheTenantThatTheProviderBlockNames(t *testing.T) {
+	pr := newPullRequest(t)
+	elsewhere := newShell(t, fixture.EmbeddedAs(oddRoleID))
+	planWith := func(tenantID string) string {
+		return pr.plan(fmt.Sprintf(`
+			variable "tenant" { default = %[1]q }
+			variable "tenants" { default = { prod = %[1]q } }
+			locals { tenant = %[1]q }
+			provider "pim" { tenant_id = %[2]s }`, fixture.TenantID, tenantID) + "\n" +
+			limited("role", `"Exchange Administrator"`, `"PT1H"`) +
+			limited("group", `"member"`, `"PT1H"`, `group_id = "`+fixture.GroupID+`"`))
+	}
+	const tightened = "no_weaker " + activationLimit + " PT8H > PT1H [] for "
+
+	plan := planWith("var.tenant")
+	pr.reviews(plan, report.NoWeakening, tightened+"Production Operators (member), Exchange Administrator")
+	elsewhere.tfpim("review", plan, "--fail-on-weakening").exitsWith(t, exitFailOn, "another tenant")
+
+	// Every tenant has the role, and only one the group.
+	for _, hidden := range []string{"local.tenant", "var.tenants.prod"} {
+		pr.reviews(planWith(hidden), report.Incomplete, tightened+"Production Operators (member)",
+			"not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator").exitsWith(t, exitFailOn, "a variable of the root module")
+	}
 }
 
 func TestReviewHidesWhatIsSensitive(t *testing.T) {
