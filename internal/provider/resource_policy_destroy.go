@@ -35,6 +35,12 @@ func (p *planning) reviewDeparture(ctx context.Context, old predecessor) {
 		p.diags.AddWarning("Destroying leaves "+old.subject().Label()+" as it is",
 			"Terraform will forget the resource, and "+old.Target.Service()+` is not touched. To have its changes undone instead, apply on_destroy = "restore" first.`)
 	}
+	if old.Reason != "" && p.run.tenant != nil {
+		leaving := review.Change{Subject: old.subject(), Resource: old.ID, Reason: old.Reason}
+		p.run.locate(ctx, &leaving, "")
+		leaving.Tenant = cmp.Or(old.past.Tenant, leaving.Tenant)
+		p.say(ctx, leaving.Subject, p.run.review.Leave(leaving), p.diags)
+	}
 	if c, live, ok := p.depart(ctx, old, p.diags); ok {
 		p.say(ctx, c.Subject, p.run.review.Plan(ctx, c, live), p.diags)
 	}

@@ -85,6 +85,34 @@ func TestAReasonLetsOneWeakeningThrough(t *testing.T) {
 	}
 }
 
+func TestAReasonStaysSpentAtAnotherAddress(t *testing.T) {
+	w := newWorld(t)
+	w.arguments = gate
+	w.apply(wholePolicy("old", exchange, limit("PT9H"), because("CHG-1"))).passes()
+	w.apply(wholePolicy("new", exchange, limit("PT10H"), because(" chg-1"))).fails("spent").sendsPatches(0)
+	w.apply(w.alias() + wholePolicy("new", exchange, limit("PT10H"), because("CHG-1"), viaAlias)).fails("spent").sendsPatches(0)
+	w.converge(wholePolicy("new", exchange, limit("PT9H"), because("CHG-1")))
+	w.converge(wholePolicy("newer", exchange, limit("PT10H"), because("CHG-2"))).warns("Weakening", `"CHG-2"`)
+	w.holds(exchange, expirationRule, lasts("PT10H"))
+}
+
+func TestAReasonStaysSpentWhenACountShifts(t *testing.T) {
+	w := newWorld(t)
+	w.arguments = gate
+	config := func(items string) string {
+		return `locals { items = [` + items + `] }
+			resource "pim_role_policy" "p" {
+				count            = length(local.items)
+				role             = local.items[count.index][0]
+				activation       = { expiration = { maximum_duration = local.items[count.index][1] } }
+				weakening_reason = local.items[count.index][2]
+			}`
+	}
+	w.apply(config(`["User Administrator", "PT1H", ""], ["Exchange Administrator", "PT9H", "CHG-1"]`)).passes()
+	w.apply(config(`["Exchange Administrator", "PT12H", "CHG-1"]`)).fails("spent").sendsPatches(0)
+	w.holds(exchange, expirationRule, lasts("PT9H"))
+}
+
 func TestAReasonIsSpentOnlyByAnApplyThatSucceeds(t *testing.T) {
 	w := newWorld(t)
 	w.arguments = gate

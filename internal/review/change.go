@@ -2,7 +2,6 @@ package review
 
 import (
 	"slices"
-	"strings"
 
 	"terraform-provider-pim/internal/policy"
 )
@@ -21,6 +20,10 @@ const (
 	HandingOver Action = "handing over"
 	// Holding offers them too, for a resource that stays.
 	Holding Action = "holding"
+
+	// spending and excusing carry only a reason: that of a resource which goes, and one that lets a weakening through.
+	spending Action = "spending"
+	excusing Action = "excusing"
 )
 
 // Change is what one resource would do to one policy.
@@ -60,20 +63,6 @@ type Circumstances struct {
 
 	// noted is set on a change that another process has announced.
 	noted bool
-}
-
-// GiveReason takes a weakening_reason and the state's.
-func (c *Change) GiveReason(stated, applied string) {
-	c.Reason = UnspentReason(stated, applied)
-	c.ReasonSpent = c.Reason == "" && strings.TrimSpace(stated) != ""
-}
-
-// UnspentReason goes by meaning: new spacing or letter case does not make a new reason.
-func UnspentReason(stated, applied string) string {
-	if policy.SameText(stated, applied) {
-		return ""
-	}
-	return strings.TrimSpace(stated)
 }
 
 func (c Change) states() bool { return c.Action == Stating || c.Action == Idle }

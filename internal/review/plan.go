@@ -22,7 +22,8 @@ func (r *Reviewer) Plan(ctx context.Context, c Change, live policy.Snapshot) []F
 	case c.Action == Idle:
 		return append(found, r.judgeTogether(ctx, c, live)...)
 	}
-	return slices.Concat(found, r.judgeTogether(ctx, c, live), doubtFindings(c, live), r.notJudged(c))
+	judged := r.judgeTogether(ctx, c, live)
+	return slices.Concat(found, judged, r.reusedReason(c, judged), doubtFindings(c, live), r.notJudged(c))
 }
 
 func (r *Reviewer) othersOf(c Change) changes {
