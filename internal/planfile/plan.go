@@ -57,6 +57,8 @@ type Old struct {
 	Held policy.Rules
 	// Restores is set where a destroy writes to the policy.
 	Restores bool
+	// reasonLeft is the weakening_reason of an object that is destroyed or forgotten.
+	reasonLeft string
 }
 
 // New is what a resource is planned to be.
@@ -103,6 +105,7 @@ func Parse(label string, content []byte) (*Plan, error) {
 	}
 	plan.shareTenants(source.hasAliases())
 	plan.dropUnrefreshed()
+	plan.spendReasons()
 	return plan, nil
 }
 
@@ -121,35 +124,4 @@ func (c resourceChange) hasKnownActions() bool {
 	return len(c.Change.Actions) > 0 && !slices.ContainsFunc(c.Change.Actions, func(action string) bool {
 		return !slices.Contains([]string{"no-op", "create", "update", "delete", "forget"}, action)
 	})
-}
-
-// shareTenants gives a resource the tenant that another of its provider configuration shows.
-func (p *Plan) shareTenants(hasAliases bool) {
-	tenants := map[string]string{}
-	for _, r := range p.Resources {
-		if r.Tenant != "" && (r.New != nil || !hasAliases) { // The plan does not show the configuration of one that goes.
-			tenants[r.Alias] = r.Tenant
-		}
-	}
-	for i, r := range p.Resources {
-		if r.Tenant == "" {
-			p.Resources[i].Tenant = tenants[r.Alias]
-		}
-	}
-}
-
-// dropUnrefreshed keeps an old state from passing for the live policy. Terraform shows a resource that
-// goes as it was before the refresh, and a provider whose arguments are unknown refreshes nothing.
-func (p *Plan) dropUnrefreshed() {
-	readTheTenant := map[string]bool{}
-	for _, r := range p.Resources {
-		if r.New != nil && !r.New.pending && len(r.New.Want)+len(r.New.Unknown) > 0 {
-			readTheTenant[r.Alias] = true
-		}
-	}
-	for _, r := range p.Resources {
-		if r.Old != nil && (r.New == nil || !readTheTenant[r.Alias]) {
-			r.Old.Held = nil
-		}
-	}
 }

@@ -26,6 +26,9 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 		r.Old = &Old{Side: sideOf(shape, before, c.Change.BeforeSensitive)}
 		r.Old.Held = shape.Fields.Held(before, r.Old.Rule)
 		r.Old.Restores = c.does("delete") && policy.SameText(before.Text("on_destroy"), "restore")
+		if leaves {
+			r.Old.reasonLeft = before.Text("weakening_reason")
+		}
 		r.Tenant = cmp.Or(policy.TenantOfPolicy(before.Text("policy_id")), r.Tenant)
 	}
 	if leaves && !created {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"regexp"
+	"slices"
 	"strings"
 
 	"terraform-provider-pim/internal/policy"
@@ -90,15 +91,18 @@ func (s *source) hasAliases() bool {
 	return false
 }
 
+// tenantArguments are those by which a provider block can lead to another tenant than the variables do.
+var tenantArguments = []string{"tenant_id", "access_token", "arm_access_token", "graph_endpoint", "arm_endpoint"}
+
 func (s *source) providerOf(b *block) (p Provider) {
 	if b == nil {
 		return p
 	}
 	provider := s.Providers[b.Provider]
-	if provider.Alias != "" || (provider.Module != "" && len(provider.Expressions) > 0) {
+	if provider.Alias != "" || provider.Module != "" {
 		p.Alias = b.Provider
 	}
-	tenantID, written := provider.Expressions.get("tenant_id")
+	tenantID, _ := provider.Expressions.get("tenant_id")
 	value := tenantID.Constant
 	if provider.Module == "" && len(tenantID.References) == 1 {
 		if name, isVariable := strings.CutPrefix(tenantID.References[0], "var."); isVariable {
@@ -106,7 +110,10 @@ func (s *source) providerOf(b *block) (p Provider) {
 		}
 	}
 	p.Tenant, _ = policy.ParseID(strings.Trim(string(value), `"`)) // A domain name tells nothing here.
-	p.ChoosesTenant = p.Alias != "" || (written && string(value) != "null")
+	p.ChoosesTenant = provider.Alias != "" || slices.ContainsFunc(tenantArguments, func(name string) bool {
+		e, written := provider.Expressions.get(name)
+		return written && string(e.Constant) != "null"
+	})
 	return p
 }
 

@@ -50,7 +50,8 @@ func (c *policyCase) judge(ctx context.Context, r *report.Review) {
 	for _, resource := range c.restoring {
 		r.Add(report.Change{
 			Class: report.NotJudged, Setting: "on_destroy", To: "(values from before Terraform)",
-			Why: "The destroy restores earlier values, which the plan's JSON does not show. Terraform's warnings name those that are weaker.",
+			Why:    "The destroy restores earlier values, which the plan's JSON does not show. Terraform's warnings name those that are weaker.",
+			Reason: reasonOf(resource.New),
 		}, c.placeOf(resource))
 	}
 
@@ -110,7 +111,9 @@ func (c *policyCase) isUnseen(k policy.Key) bool {
 const whyTenantUnknown = "The provider's arguments are not known until apply, so the plan has read nothing of the tenant."
 
 func (c *policyCase) classify(planned *planfile.New, k policy.Key, findings []review.Finding) (report.Class, string) {
-	if i := slices.IndexFunc(findings, func(f review.Finding) bool { return f.Kind == review.Weakening && f.Key == k }); i >= 0 {
+	// The provider's plan may have read what each context demands.
+	mayBeNoWeaker := k == policy.ContextClaim && c.contextUnchecked && c.directory == (unasked{})
+	if i := slices.IndexFunc(findings, func(f review.Finding) bool { return f.Kind == review.Weakening && f.Key == k }); i >= 0 && !mayBeNoWeaker {
 		return report.Weakening, policy.Capitalised(findings[i].Why) + "."
 	}
 	switch {

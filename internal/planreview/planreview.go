@@ -76,6 +76,9 @@ func byPolicy(resources []planfile.Resource) (cases []*policyCase) {
 	index := map[identity]*policyCase{}
 	caseOf := func(r planfile.Resource, side planfile.Side, unresolved bool) *policyCase {
 		id := identity{tenant: cmp.Or(r.Tenant, r.Alias), target: side.Target}
+		if side.Target.IsOfOneTenant() {
+			id.tenant = ""
+		}
 		if unresolved {
 			id.unresolved = r.Address
 		}

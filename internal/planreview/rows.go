@@ -41,7 +41,10 @@ func areTold(k, other policy.Key) bool {
 func guardsSignIn(k policy.Key) bool { return policy.IsGuard(k) || k == policy.ContextClaim }
 
 func reasonOf(planned *planfile.New) string {
-	if planned.Reason != "" && planned.Sensitive.Reason {
+	switch {
+	case planned == nil:
+		return ""
+	case planned.Reason != "" && planned.Sensitive.Reason:
 		return hidden
 	}
 	return planned.Reason

@@ -32,12 +32,12 @@ func readTenant(ctx context.Context, cases []*policyCase, o Options) {
 	for _, c := range cases {
 		switch {
 		case !c.needsTenant():
-			if o.Recording != nil && (c.provider.Tenant == "" || c.provider.Tenant == recordedTenant(ctx, o.Recording, c.about.Target)) {
+			if o.Recording != nil && c.isOfRecording(transport.Briefly(ctx), o.Recording) {
 				c.directory = o.Recording
 			}
 		case c.provider.ChoosesTenant && c.provider.Tenant == "" && !c.about.Target.IsOfOneTenant():
 			c.unread = fmt.Sprintf("The plan does not show which tenant the provider configuration %q is for. "+
-				"Write its tenant_id as a GUID, or as a variable of the root module that holds one.", cmp.Or(c.provider.Alias, "pim"))
+				"Write its tenant_id as a GUID, or in the root module as a variable that holds one.", cmp.Or(c.provider.Alias, "pim"))
 		default:
 			needy, targets = append(needy, c), append(targets, c.about.Target)
 		}
@@ -60,8 +60,18 @@ func readTenant(ctx context.Context, cases []*policyCase, o Options) {
 	}
 }
 
-func recordedTenant(ctx context.Context, t *tenant.Tenant, target policy.Target) string {
-	return t.ID(ctx, target, t.ReadNamed(transport.Briefly(ctx), target, false).ID)
+// isOfRecording reports whether a recording is of the policy's tenant.
+func (c *policyCase) isOfRecording(ctx context.Context, t *tenant.Tenant) bool {
+	if c.about.Target.IsOfOneTenant() && t.ReadNamed(ctx, c.about.Target, false).Err == nil {
+		return true
+	}
+	if c.provider.Tenant == "" {
+		return !c.provider.ChoosesTenant
+	}
+	roles, _ := t.DirectoryRoles(ctx) // Only their policy ids name the tenant.
+	return slices.ContainsFunc(roles, func(role policy.Target) bool {
+		return policy.TenantOfPolicy(t.ReadNamed(ctx, role, false).ID) == c.provider.Tenant
+	})
 }
 
 func (c *policyCase) take(ctx context.Context, t *tenant.Tenant, read tenant.Named) {

@@ -5,6 +5,7 @@ import (
 
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/report"
+	"terraform-provider-pim/internal/tfrun"
 )
 
 const (
@@ -82,4 +83,18 @@ func TestReviewDoesNotGoByAStateThatTheProviderCouldNotRefresh(t *testing.T) {
 			pr.reviews(pr.plan(c.planned), report.NoChange)
 		})
 	}
+}
+
+func TestReviewTellsAModulesEmptyProviderBlockFromTheRootsOwn(t *testing.T) {
+	pr := newPullRequest(t)
+	root := func(version string) string {
+		return `
+			resource "terraform_data" "tenant" { input = { id = "` + fixture.TenantID + `", version = "` + version + `" } }
+			provider "pim" { tenant_id = terraform_data.tenant.output.id }
+			resource "pim_role_policy" "z" { role = ` + userAdministrator + " }\n"
+	}
+	pr.apply(root("1"))
+	pr.tightenInThePortal()
+	pr.save("m/main.tf", tfrun.Requirement+"provider \"pim\" {}\n"+limited("a", userAdministrator, `"PT8H"`))
+	pr.reviews(pr.plan(root("2")+`module "m" { source = "./m" }`), report.Weakens, loosenedAgain+" by module.m:pim")
 }

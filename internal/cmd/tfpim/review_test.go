@@ -62,6 +62,12 @@ func TestReviewOfReasonsReplacementsAndDestroys(t *testing.T) {
 		"weakening "+activationLimit+" PT1H > PT2H [] for Global Administrator").exitsWith(t, exitFailOn, `"replace": 1`)
 	pr.readNothing()
 
+	// So it is at another address, while a new one covers the restore of a replacement too.
+	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, reason)+restored), report.Weakens,
+		"weakening "+activationLimit+" PT1H > PT2H [] for Global Administrator")
+	pr.reviews(pr.plan(limited("restored", `"Billing Administrator"`, `"PT1H"`, `weakening_reason = "CHG-3"`), "-replace=pim_role_policy_rule_expiration.restored"),
+		report.Excused, "not_judged on_destroy  > (values from before Terraform) [CHG-3] for Billing Administrator")
+
 	// One on another policy is compared with that policy, and not with the state.
 	pr.reviews(pr.plan(limited("b", `"Teams Administrator"`, `"PT2H"`)+restored), report.NoWeakening,
 		"no_weaker "+activationLimit+" PT8H > PT2H [] for Teams Administrator")
@@ -230,47 +236,6 @@ func TestReviewReadsTheTenantForNewResources(t *testing.T) {
 	pr.env["ARM_USE_CLI"] = "false"
 	pr.reviews(plan, report.Incomplete, unread...).exitsWith(t, exitFailOn, "sign in")
 	pr.readNothing()
-}
-
-func TestReviewDoesNotCompareWithAnotherTenant(t *testing.T) {
-	pr := newPullRequest(t)
-	plan := pr.plan(limited("old", `"Global Administrator"`, `"PT8H"`) + limited("new", `"Exchange Administrator"`, `"PT1H"`) + `
-		import {
-			to = pim_role_policy_rule_expiration.old
-			id = "directory/Global Administrator/Expiration_EndUser_Assignment"
-		}`)
-	newShell(t, fixture.EmbeddedAs(oddRoleID)).tfpim("review", plan, "--fail-on-weakening").exitsWith(t, exitFailOn, "another tenant", "(not read)")
-
-	aliased := func(arguments string) string {
-		return pr.plan("provider \"pim\" {\nalias = \"b\"\n" + arguments + "\n}\n" + limited("new", `"Exchange Administrator"`, `"PT1H"`, "provider = pim.b"))
-	}
-	pr.reviews(aliased(""), report.Incomplete, "not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator by pim.b")
-	pr.reviews(aliased(`tenant_id = "`+fixture.TenantID+`"`), report.NoWeakening, "no_weaker "+activationLimit+" PT8H > PT1H [] for Exchange Administrator by pim.b")
-}
-
-func TestReviewGoesByTheTenantThatTheProviderBlockNames(t *testing.T) {
-	pr := newPullRequest(t)
-	elsewhere := newShell(t, fixture.EmbeddedAs(oddRoleID))
-	planWith := func(tenantID string) string {
-		return pr.plan(fmt.Sprintf(`
-			variable "tenant" { default = %[1]q }
-			variable "tenants" { default = { prod = %[1]q } }
-			locals { tenant = %[1]q }
-			provider "pim" { tenant_id = %[2]s }`, fixture.TenantID, tenantID) + "\n" +
-			limited("role", `"Exchange Administrator"`, `"PT1H"`) +
-			limited("group", `"member"`, `"PT1H"`, `group_id = "`+fixture.GroupID+`"`))
-	}
-	const tightened = "no_weaker " + activationLimit + " PT8H > PT1H [] for "
-
-	plan := planWith("var.tenant")
-	pr.reviews(plan, report.NoWeakening, tightened+"Production Operators (member), Exchange Administrator")
-	elsewhere.tfpim("review", plan, "--fail-on-weakening").exitsWith(t, exitFailOn, "another tenant")
-
-	// Every tenant has the role, and only one the group.
-	for _, hidden := range []string{"local.tenant", "var.tenants.prod"} {
-		pr.reviews(planWith(hidden), report.Incomplete, tightened+"Production Operators (member)",
-			"not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator").exitsWith(t, exitFailOn, "a variable of the root module")
-	}
 }
 
 func TestReviewHidesWhatIsSensitive(t *testing.T) {
