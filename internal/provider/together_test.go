@@ -91,6 +91,10 @@ func TestAReasonStaysSpentAtAnotherAddress(t *testing.T) {
 	w.apply(wholePolicy("old", exchange, limit("PT9H"), because("CHG-1"))).passes()
 	w.apply(wholePolicy("new", exchange, limit("PT10H"), because(" chg-1"))).fails("spent").sendsPatches(0)
 	w.apply(w.alias() + wholePolicy("new", exchange, limit("PT10H"), because("CHG-1"), viaAlias)).fails("spent").sendsPatches(0)
+	gatedAlias := w.alias()
+	w.arguments = ""
+	w.apply(gatedAlias + wholePolicy("new", exchange, limit("PT10H"), because("CHG-1"), viaAlias)).fails("spent").sendsPatches(0)
+	w.arguments = gate
 	w.converge(wholePolicy("new", exchange, limit("PT9H"), because("CHG-1")))
 	w.converge(wholePolicy("newer", exchange, limit("PT10H"), because("CHG-2"))).warns("Weakening", `"CHG-2"`)
 	w.holds(exchange, expirationRule, lasts("PT10H"))

@@ -27,7 +27,8 @@ func UnspentReason(stated, applied string) string {
 
 // Leave takes a resource that goes, with the weakening_reason of its state.
 func (r *Reviewer) Leave(c Change) []Finding {
-	if r.options.Weakening != Error || strings.TrimSpace(c.Reason) == "" {
+	mayBeGated := r.options.Weakening == Error || r.options.HasAliases
+	if !mayBeGated || strings.TrimSpace(c.Reason) == "" {
 		return nil
 	}
 	defer r.ledger.publish(c)
