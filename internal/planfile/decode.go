@@ -24,6 +24,11 @@ type document struct {
 	DeferredChanges []struct {
 		ResourceChange resourceChange `json:"resource_change"`
 	} `json:"deferred_changes"`
+	PriorState struct {
+		Values struct {
+			Root stateModule `json:"root_module"`
+		} `json:"values"`
+	} `json:"prior_state"`
 	Configuration configuration `json:"configuration"`
 	Variables     variables     `json:"variables"`
 	Errored       bool          `json:"errored"`

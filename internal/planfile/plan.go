@@ -105,7 +105,7 @@ func Parse(label string, content []byte) (*Plan, error) {
 	}
 	plan.shareTenants(source.hasAliases())
 	plan.dropUnrefreshed()
-	plan.spendReasons()
+	plan.spendReasons(doc.PriorState.Values.Root)
 	return plan, nil
 }
 

@@ -53,7 +53,7 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 		// An update repeats the state for what it omits, which another resource may be changing.
 		r.New.Want = r.New.Want.Unmet(r.Old.Held)
 	}
-	// Where nothing in the resource accounts for it, the provider's own arguments are what is pending.
+	// Where nothing in the resource accounts for it, it is pending because the plan was not refreshed.
 	if pending && !r.New.Unresolved && (!created || len(r.New.Unknown) == 0) {
 		r.New.Unresolved, r.New.TenantUnknown = true, true
 	}

@@ -1,11 +1,6 @@
 package planfile
 
-import (
-	"cmp"
-
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
-)
+import "cmp"
 
 // Some of what a plan says of one resource stands only in its others.
 
@@ -29,7 +24,7 @@ func (p *Plan) shareTenants(hasAliases bool) {
 }
 
 // dropUnrefreshed keeps an old state from passing for the live policy. Terraform shows a resource that
-// goes as it was before the refresh, and a provider whose arguments are unknown refreshes nothing.
+// goes as it was before the refresh, and -refresh=false or a provider whose arguments are unknown refreshes nothing.
 func (p *Plan) dropUnrefreshed() {
 	readTheTenant := map[string]bool{}
 	for _, r := range p.Resources {
@@ -40,24 +35,6 @@ func (p *Plan) dropUnrefreshed() {
 	for _, r := range p.Resources {
 		if r.Old != nil && (r.New == nil || !readTheTenant[r.Alias]) {
 			r.Old.Held = nil
-		}
-	}
-}
-
-// spendReasons keeps a reason spent where a policy passes to a resource at another address.
-func (p *Plan) spendReasons() {
-	left := map[policy.Target][]string{}
-	for _, r := range p.Resources {
-		if r.Old != nil {
-			left[r.Old.Target] = append(left[r.Old.Target], r.Old.reasonLeft)
-		}
-	}
-	for _, r := range p.Resources {
-		if r.New == nil {
-			continue
-		}
-		for _, applied := range left[r.New.Target] {
-			r.New.Reason = review.UnspentReason(r.New.Reason, applied)
 		}
 	}
 }

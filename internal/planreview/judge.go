@@ -108,7 +108,7 @@ func (c *policyCase) isUnseen(k policy.Key) bool {
 	return c.unresolved || (c.unread != "" && !c.before.States(k))
 }
 
-const whyTenantUnknown = "The provider's arguments are not known until apply, so the plan has read nothing of the tenant."
+const whyTenantUnknown = "The plan was not refreshed: it was made with -refresh=false, or the provider's arguments are not known until apply."
 
 func (c *policyCase) classify(planned *planfile.New, k policy.Key, findings []review.Finding) (report.Class, string) {
 	// The provider's plan may have read what each context demands.

@@ -44,8 +44,8 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 
 	reviewing := review.Options{
 		Weakening: policy.Fold(config.Text("weakening")), Baselines: baselinesOf(config), References: policy.Fold(config.Text("references")),
-		Parallelism: around.command.Parallelism, AppliesSavedPlan: around.command.Applies != "", Patience: p.options.PeerPatience,
-		Notes: around.notes, HasAliases: around.aliases != nil, Logger: logger,
+		WeakeningUnknown: config.Unknown("weakening"), Parallelism: around.command.Parallelism, AppliesSavedPlan: around.command.Applies != "",
+		Patience: p.options.PeerPatience, Notes: around.notes, HasAliases: around.aliases != nil, Logger: logger,
 	}
 	switch {
 	case len(s.unknownArguments) == 0:

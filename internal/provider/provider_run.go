@@ -60,6 +60,11 @@ func (s *run) connected(diags *diag.Diagnostics) bool {
 	return s.tenant != nil
 }
 
+// plansUnrefreshed holds where the states in a saved plan may not be what the policies hold.
+func (s *run) plansUnrefreshed() bool {
+	return s.tenant == nil || (s.command.NoRefresh && s.command.Saves != "")
+}
+
 const unknownsTopic = "unknown objects"
 
 // noteUnknownObject tells the apply that it may be creating a role, a scope or an approver.

@@ -35,7 +35,7 @@ func (p *planning) reviewDeparture(ctx context.Context, old predecessor) {
 		p.diags.AddWarning("Destroying leaves "+old.subject().Label()+" as it is",
 			"Terraform will forget the resource, and "+old.Target.Service()+` is not touched. To have its changes undone instead, apply on_destroy = "restore" first.`)
 	}
-	if old.Reason != "" && p.run.tenant != nil {
+	if old.Reason != "" {
 		leaving := review.Change{Subject: old.subject(), Resource: old.ID, Reason: old.Reason}
 		p.run.locate(ctx, &leaving, "")
 		leaving.Tenant = cmp.Or(old.past.Tenant, leaving.Tenant)
@@ -116,7 +116,7 @@ func (r *policyResource) offer(how review.Action, old predecessor, tenantID stri
 // restoration leaves out what the successor would only write again, so that the policy is not loosened in between.
 func (r *policyResource) restoration(old predecessor, tenantID string) review.Change {
 	c := review.Change{Subject: old.subject(), Action: review.Restoring, Resource: old.ID, Reason: old.NewReason}
-	c.Want, c.Tenant = old.past.Original.Except(old.Kept), tenantID
+	c.Want, c.Tenant, c.Successor = old.past.Original.Except(old.Kept), tenantID, old.successor
 	if r.run.tenant != nil {
 		c.Endpoint = r.run.tenant.Endpoint(c.Target)
 	}

@@ -63,7 +63,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	changing := kept == nil || r.Fields.Differ(settings.Values, kept)
 	planned := tfmap.Merged(settings.Values, r.planSelection(config, kept, p.about, p.resolved, changing))
 	resp.Plan.Raw = planned.Object(req.Plan.Raw.Type())
-	if r.run.tenant == nil && !resp.Plan.Raw.Equal(req.State.Raw) {
+	if r.run.plansUnrefreshed() && !resp.Plan.Raw.Equal(req.State.Raw) {
 		// The plan's JSON would not show that nothing was refreshed.
 		planned[tfmap.Pending] = tfmap.Unknown(tftypes.Bool)
 		resp.Plan.Raw = planned.Object(req.Plan.Raw.Type())
@@ -105,7 +105,7 @@ func (p *planning) reviewUpdate(ctx context.Context, idle bool) {
 func (p *planning) readForUpdate(ctx context.Context, c review.Change) (live policy.Snapshot, read bool) {
 	switch {
 	case p.run.tenant == nil:
-	case c.Action == review.Idle:
+	case c.Action == review.Idle && !p.mayBeReplacedUnrefreshed():
 		live, read = p.run.tenant.Known(c.Target)
 	default:
 		live = p.readPolicy(ctx, c)
@@ -116,6 +116,11 @@ func (p *planning) readForUpdate(ctx context.Context, c review.Change) (live pol
 		live = policy.Snapshot{Live: policy.Live{ID: p.values.Prior.Text("policy_id"), Rules: held}, Found: held}
 	}
 	return live, read
+}
+
+// mayBeReplacedUnrefreshed holds where a resource with no change may yet write over what its state does not show.
+func (p *planning) mayBeReplacedUnrefreshed() bool {
+	return p.run.command.NoRefresh && p.blocksOf(p.about, p.values.Written).MayBeReplaced()
 }
 
 // readPolicy returns no rules where the policy cannot be read yet.

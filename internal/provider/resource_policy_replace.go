@@ -32,6 +32,8 @@ type predecessor struct {
 	NewReason string       `json:"new_reason"`
 
 	past history.History
+	// successor is known only to the plan.
+	successor *review.Change
 }
 
 func (r *policyResource) predecessorOf(state tfmap.Attrs, past history.History) predecessor {
@@ -115,7 +117,7 @@ func (p *planning) reviewReplacement(ctx context.Context, old predecessor) {
 }
 
 func (old *predecessor) succeededBy(c review.Change) {
-	old.NewReason = c.Reason
+	old.NewReason, old.successor = c.Reason, &c
 	if !c.Unresolved && c.Target == old.Target {
 		old.Kept = c.Known()
 	}

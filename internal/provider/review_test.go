@@ -246,6 +246,15 @@ func TestAnUpdateOfOnDestroyAloneIsComparedWithTheLivePolicy(t *testing.T) {
 	w.plan(wholePolicy("p", exchange, limit("PT8H"), restore), "-refresh=false").warns("Weakening", "from PT1H to PT8H")
 }
 
+func TestAReplacementWithoutARefreshIsComparedWithTheLivePolicy(t *testing.T) {
+	w := newWorld(t)
+	config := wholePolicy("p", exchange, limit("PT8H"))
+	w.apply(config).passes()
+	w.edit(exchange, expirationRule, lasts("PT1H"))
+	w.plan(config, "-refresh=false").isEmpty().sendsRequests(0)
+	w.plan(config, "-refresh=false", "-replace=pim_role_policy.p").warns("Weakening", "from PT1H to PT8H")
+}
+
 func TestAResourceIsNotItsOwnSecondOwner(t *testing.T) {
 	w := newWorld(t)
 	config := func(ref fixture.Ref) string {

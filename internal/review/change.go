@@ -20,10 +20,6 @@ const (
 	HandingOver Action = "handing over"
 	// Holding offers them too, for a resource that stays.
 	Holding Action = "holding"
-
-	// spending and excusing carry only a reason: that of a resource which goes, and one that lets a weakening through.
-	spending Action = "spending"
-	excusing Action = "excusing"
 )
 
 // Change is what one resource would do to one policy.
@@ -54,6 +50,8 @@ type Circumstances struct {
 	// ReasonSpent is set where the configuration has a weakening_reason that the state has too,
 	// and ReasonUnknown where that is not known yet.
 	ReasonSpent, ReasonUnknown bool
+	// Successor is the new half of a replacement, whose Reason the restore of the old half has.
+	Successor *Change
 	// MayReferToNew is set during an apply that may have created approvers.
 	MayReferToNew bool
 	// MayHavePeers is false where the source shows no other resource for the policy.

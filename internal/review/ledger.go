@@ -60,10 +60,12 @@ func (l *ledger) publish(c Change) {
 	}
 }
 
-// post may fail: every write is judged on what it really sends, with or without notes.
-func (l *ledger) post(c Change) {
-	if err := board.Post(l.options.Notes, l.topic(c), c); err != nil {
-		l.options.Logger.Debug("Cannot leave a note for the run's other processes", "error", err.Error())
+func (l *ledger) post(c Change) { leaveNote(l.options, l.topic(c), c) }
+
+// leaveNote may fail: every write is judged on what it really sends, with or without notes.
+func leaveNote[T any](o Options, topic string, note T) {
+	if err := board.Post(o.Notes, topic, note); err != nil {
+		o.Logger.Debug("Cannot leave a note for the run's other processes", "error", err.Error())
 	}
 }
 

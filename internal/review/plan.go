@@ -23,7 +23,7 @@ func (r *Reviewer) Plan(ctx context.Context, c Change, live policy.Snapshot) []F
 		return append(found, r.judgeTogether(ctx, c, live)...)
 	}
 	judged := r.judgeTogether(ctx, c, live)
-	return slices.Concat(found, judged, r.reusedReason(c, judged), doubtFindings(c, live), r.notJudged(c))
+	return slices.Concat(found, judged, r.reusedReason(c, live, judged), doubtFindings(c, live), r.notJudged(c))
 }
 
 func (r *Reviewer) othersOf(c Change) changes {
@@ -140,13 +140,4 @@ func (r *Reviewer) IfReplaced(ctx context.Context, halves []Change, live policy.
 		}
 	}
 	return found
-}
-
-// SpentReasonOnReplacement refuses a replacement that cannot be judged yet. The
-// apply sees it as a new resource, and would take the spent reason for a new one.
-func (r *Reviewer) SpentReasonOnReplacement(c Change, live policy.Snapshot) []Finding {
-	if r.options.Weakening != Error || !c.ReasonSpent || (len(c.Unknown) == 0 && live.Rules != nil) {
-		return nil
-	}
-	return []Finding{spentReasonFinding()}
 }

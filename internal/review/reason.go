@@ -1,7 +1,6 @@
 package review
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -22,37 +21,55 @@ func UnspentReason(stated, applied string) string {
 	return strings.TrimSpace(stated)
 }
 
+// MayBeSamePolicy reports whether a planned policy is the known one or, while unresolved, may turn out to be.
+func MayBeSamePolicy(known, planned policy.Target, unresolved bool) bool {
+	return known == planned || (unresolved && mayAgree(known.RoleID, planned.RoleID))
+}
+
+// mayAgree takes "" for a value that cannot be told.
+func mayAgree(a, b string) bool { return a == "" || b == "" || a == b }
+
 // A rename, or a shift in a count, gives a policy a new resource, whose state has no
 // reason. So both resources announce theirs, and whichever comes second refuses the plan.
+// That cannot be left to the apply, which may destroy the only state that has the reason.
 
 // Leave takes a resource that goes, with the weakening_reason of its state.
 func (r *Reviewer) Leave(c Change) []Finding {
-	mayBeGated := r.options.Weakening == Error || r.options.HasAliases
-	if !mayBeGated || strings.TrimSpace(c.Reason) == "" {
+	if strings.TrimSpace(c.Reason) == "" || !r.reasons.spend(c.Reason, placeOf(c)) {
 		return nil
 	}
-	defer r.ledger.publish(c)
-	return r.announceReason(c, spending, excusing)
+	return []Finding{reusedReasonFinding(c.Reason)}
 }
 
 // reusedReason takes the findings of c.
-func (r *Reviewer) reusedReason(c Change, found []Finding) []Finding {
+func (r *Reviewer) reusedReason(c Change, live policy.Snapshot, found []Finding) []Finding {
 	weakens := slices.ContainsFunc(found, func(f Finding) bool { return f.Kind == Weakening })
-	if r.options.Weakening != Error || c.Reason == "" || c.Action != Stating || !weakens {
+	if !r.mayBeGated() || c.Reason == "" || (!weakens && c.canBeJudged(live)) {
 		return nil
 	}
-	return r.announceReason(c, excusing, spending)
+	reused := r.reasons.relyOn(c.Reason, placeOf(c))
+	if c.Successor != nil {
+		reused = r.reasons.relyOn(c.Reason, placeOf(*c.Successor)) || reused
+	}
+	if !reused {
+		return nil
+	}
+	return []Finding{reusedReasonFinding(c.Reason)}
 }
 
-func (r *Reviewer) announceReason(c Change, as, counterpart Action) []Finding {
-	c.Action, c.Intent = as, policy.Intent{}
-	r.Announce(c)
-	if !slices.ContainsFunc(r.othersOf(c).doing(counterpart), func(other Change) bool { return policy.SameText(other.Reason, c.Reason) }) {
+// SpentReasonOnReplacement refuses a replacement that cannot be judged yet. The
+// apply sees it as a new resource, and would take the spent reason for a new one.
+func (r *Reviewer) SpentReasonOnReplacement(c Change, live policy.Snapshot) []Finding {
+	if !r.mayBeGated() || !c.ReasonSpent || c.canBeJudged(live) {
 		return nil
 	}
-	return []Finding{{
-		Kind: Refused, Severity: Refusal, Title: "a spent weakening_reason would excuse a weakening",
-		Detail: fmt.Sprintf("%q was applied to this policy by a resource that now goes, and the resource that takes its place gives it again. "+
-			"If this weakening is intended too, write a new reason.", strings.TrimSpace(c.Reason)),
-	}}
+	return []Finding{spentReasonFinding()}
+}
+
+func (r *Reviewer) mayBeGated() bool {
+	return r.options.Weakening == Error || r.options.WeakeningUnknown
+}
+
+func (c Change) canBeJudged(live policy.Snapshot) bool {
+	return !c.Unresolved && len(c.Unknown) == 0 && live.Rules != nil
 }

@@ -29,6 +29,8 @@ type Options struct {
 	Weakening  string
 	Baselines  []baseline.Baseline
 	References string
+	// WeakeningUnknown is set where only the apply will know Weakening.
+	WeakeningUnknown bool
 	// Directory is nil where what rules point at cannot be asked for yet.
 	Directory reference.Directory
 
@@ -41,7 +43,7 @@ type Options struct {
 	Patience, WaitLimit time.Duration
 
 	// Notes carries changes from the plan to the apply. With HasAliases it also
-	// carries them between provider configurations .
+	// carries them between provider configurations.
 	Notes      *board.Board
 	HasAliases bool
 	Logger     *slog.Logger
@@ -51,6 +53,7 @@ type Options struct {
 type Reviewer struct {
 	options Options
 	ledger  *ledger
+	reasons *reasonBook
 	room    *waitingRoom
 }
 
@@ -61,7 +64,7 @@ func New(o Options) *Reviewer {
 	}
 	o.Patience, o.WaitLimit = cmp.Or(o.Patience, defaultPatience), cmp.Or(o.WaitLimit, defaultWaitLimit)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
-	return &Reviewer{options: o, ledger: newLedger(o), room: newWaitingRoom(o)}
+	return &Reviewer{options: o, ledger: newLedger(o), reasons: &reasonBook{options: o, places: map[string][]place{}}, room: newWaitingRoom(o)}
 }
 
 // Enter marks an operation as under way until leave is called. Plan and Await are called inside one.

@@ -57,6 +57,14 @@ func spentReasonFinding() Finding {
 	}
 }
 
+func reusedReasonFinding(reason string) Finding {
+	return Finding{
+		Kind: Refused, Severity: Refusal, Title: "a spent weakening_reason would excuse a weakening",
+		Detail: fmt.Sprintf("%q was applied by a resource that now goes. One that may take over its policy gives it again, for a change that "+
+			"is weaker or cannot be judged yet. Remove weakening_reason, or write a new one if a weakening is intended.", strings.TrimSpace(reason)),
+	}
+}
+
 func removedApproversFinding(k policy.Key, removed string, c Change) Finding {
 	f := Finding{Key: k, Kind: ApproversRemoved, Title: k.String(), Detail: "This removes " + removed + "."}
 	if c.Action != Restoring {

@@ -30,7 +30,9 @@ type Command struct {
 	// Replaces holds the addresses given to -replace.
 	Replaces             []string
 	Destroy, RefreshOnly bool
-	Tofu                 bool
+	// NoRefresh is set by -refresh=false.
+	NoRefresh bool
+	Tofu      bool
 }
 
 // Known reports whether the other fields say anything.
@@ -119,6 +121,8 @@ func (c *Command) set(flag, value string) {
 		c.Replaces = append(c.Replaces, value)
 	case "destroy":
 		c.Destroy = on
+	case "refresh":
+		c.NoRefresh = !on
 	case "refresh-only":
 		c.RefreshOnly = on
 	}

@@ -20,6 +20,8 @@ func TestParse(t *testing.T) {
 		"terraform apply -var x=1 saved":           {ID: "id", Parallelism: 10, Applies: "saved"},
 		"terraform plan --parallelism 1 -destroy":  {ID: "id", Parallelism: 1, Destroy: true},
 		"terraform plan -destroy=false":            {ID: "id", Parallelism: 10},
+		"terraform plan -refresh=false":            {ID: "id", Parallelism: 10, NoRefresh: true},
+		"terraform plan -refresh=false -refresh":   {ID: "id", Parallelism: 10},
 		"terraform destroy":                        {ID: "id", Parallelism: 3, Destroy: true},
 		"terraform destroy -parallelism=2":         {ID: "id", Parallelism: 2, Destroy: true},
 		"/bin/tofu apply -refresh-only":            {ID: "id", Parallelism: 10, RefreshOnly: true, Tofu: true},

@@ -5,6 +5,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -14,6 +15,7 @@ import (
 	"terraform-provider-pim/internal/clock"
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/provider"
+	"terraform-provider-pim/internal/tfcommand"
 	"terraform-provider-pim/internal/tfrun"
 )
 
@@ -22,12 +24,15 @@ type shell struct {
 	t      *testing.T
 	server *fixture.Server
 	env    map[string]string
+	// command is what a provider that Terraform starts would read of its parent.
+	command atomic.Pointer[tfcommand.Command]
 	surroundings
 }
 
 func newShell(t *testing.T, tenant *fixture.Tenant) *shell {
 	fake := clock.NewFake(time.Date(2026, 12, 1, 12, 0, 0, 0, time.UTC))
 	sh := &shell{t: t, server: fixture.New(tenant, fixture.Options{Now: fake.Now})}
+	sh.command.Store(&tfcommand.Command{})
 	listener := sh.server.Start()
 	t.Cleanup(listener.Close)
 	sh.env = map[string]string{
@@ -50,7 +55,9 @@ func (sh *shell) newWorkspace() *tfrun.Workspace {
 	if err == nil {
 		workspace.Env = []string{"GOGC=400"}
 		err = workspace.Attach(sh.t.Context(), provider.Address, func() tfprotov6.ProviderServer {
-			return provider.NewServer(provider.Options{Options: sh.signIn, Clock: sh.clock, Dir: workspace.Dir, Unlogged: true})
+			return provider.NewServer(provider.Options{
+				Options: sh.signIn, Clock: sh.clock, Dir: workspace.Dir, Unlogged: true, Command: func() tfcommand.Command { return *sh.command.Load() },
+			})
 		})
 	}
 	if err != nil {

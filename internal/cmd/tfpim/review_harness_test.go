@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/rand"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -13,6 +14,7 @@ import (
 
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/report"
+	"terraform-provider-pim/internal/tfcommand"
 	"terraform-provider-pim/internal/tfrun"
 )
 
@@ -29,6 +31,7 @@ func newPullRequest(t *testing.T) *pullRequest {
 }
 
 func (pr *pullRequest) terraform(args ...string) (string, error) {
+	pr.command.Store(new(tfcommand.Parse(rand.Text(), append([]string{"terraform"}, args...), pr.signIn.Getenv)))
 	output, err := pr.workspace.Command(pr.t.Context(), args...).CombinedOutput()
 	return string(output), err
 }
@@ -54,19 +57,24 @@ func (pr *pullRequest) save(name, content string) (path string) {
 	return path
 }
 
-func (pr *pullRequest) apply(config string) {
+func (pr *pullRequest) configure(config string) {
 	pr.t.Helper()
 	pr.save("main.tf", tfrun.Requirement+config)
+	if strings.Contains(config, `module "`) {
+		pr.succeeds("get")
+	}
+}
+
+func (pr *pullRequest) apply(config string) {
+	pr.t.Helper()
+	pr.configure(config)
 	pr.succeeds("apply", "-auto-approve", "-no-color")
 }
 
 // plan returns the path of the plan's JSON.
 func (pr *pullRequest) plan(config string, args ...string) string {
 	pr.t.Helper()
-	pr.save("main.tf", tfrun.Requirement+config)
-	if strings.Contains(config, `module "`) {
-		pr.succeeds("get")
-	}
+	pr.configure(config)
 	pr.succeeds(append([]string{"plan", "-no-color", "-out=tfplan"}, args...)...)
 	return pr.save("plan.json", pr.succeeds("show", "-json", "tfplan"))
 }

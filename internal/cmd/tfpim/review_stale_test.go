@@ -85,6 +85,30 @@ func TestReviewDoesNotGoByAStateThatTheProviderCouldNotRefresh(t *testing.T) {
 	}
 }
 
+func TestReviewDoesNotGoByAPlanThatSkippedTheRefresh(t *testing.T) {
+	const address = "pim_role_policy_rule_expiration.a"
+	idle := `resource "pim_role_policy" "z" { role = ` + userAdministrator + " }\n"
+	eightHours, fourHours := limited("a", userAdministrator, `"PT8H"`), limited("a", userAdministrator, `"PT4H"`)
+	for name, c := range map[string]struct {
+		applied, planned, to string
+		flags                []string
+	}{
+		"an update":      {eightHours, fourHours, "PT4H", nil},
+		"a new resource": {idle, idle + fourHours, "PT4H", nil},
+		"a replacement":  {eightHours, eightHours, "PT8H", []string{"-replace=" + address}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			pr := newPullRequest(t)
+			pr.apply(c.applied)
+			pr.tightenInThePortal()
+			pr.reviews(pr.plan(c.planned, append(c.flags, "-refresh=false")...), report.Incomplete,
+				"not_judged "+activationLimit+" (not read) > "+c.to+" [] for "+address)
+			pr.succeeds("apply", "-no-color", "tfplan")
+			pr.reviews(pr.plan(c.planned), report.NoChange)
+		})
+	}
+}
+
 func TestReviewTellsAModulesEmptyProviderBlockFromTheRootsOwn(t *testing.T) {
 	pr := newPullRequest(t)
 	root := func(version string) string {

@@ -73,6 +73,23 @@ func TestReviewOfReasonsReplacementsAndDestroys(t *testing.T) {
 		"no_weaker "+activationLimit+" PT8H > PT2H [] for Teams Administrator")
 }
 
+func TestReviewKeepsAReasonSpentWhereThePlanHidesWhoHadIt(t *testing.T) {
+	pr := newPullRequest(t)
+	const global, spent, fresh = `"Global Administrator"`, `weakening_reason = "CHG-1"`, `weakening_reason = "CHG-2"`
+	const address = "pim_role_policy_rule_expiration.renamed"
+	pr.save("m/main.tf", tfrun.Requirement+limited("a", global, `"PT1H"`, spent))
+	pr.apply(`module "m" { source = "./m" }`)
+
+	longer := "weakening " + activationLimit + " PT1H > PT2H "
+	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, spent), "-target="+address), report.Weakens, longer+"[] for Global Administrator")
+	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, fresh), "-target="+address), report.Excused, longer+"[CHG-2] for Global Administrator")
+
+	const later = `resource "terraform_data" "role" { input = ` + global + " }\n"
+	unjudged := "not_judged " + activationLimit + " (not read) > PT2H "
+	pr.reviews(pr.plan(later+limited("renamed", "terraform_data.role.output", `"PT2H"`, spent)), report.Incomplete, unjudged+"[] for "+address)
+	pr.reviews(pr.plan(later+limited("renamed", "terraform_data.role.output", `"PT2H"`, fresh)), report.Excused, unjudged+"[CHG-2] for "+address)
+}
+
 func TestReviewJudgesTheResourcesOfAPolicyTogether(t *testing.T) {
 	pr := newPullRequest(t)
 	trade := func(claim string) string {
