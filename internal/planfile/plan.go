@@ -68,8 +68,8 @@ type New struct {
 	policy.Intent
 	// Created is set for a replacement too, and Idle where the plan has no change.
 	Created, Idle bool
-	// Unresolved is set while the tenant, the policy or the rule is not known.
-	Unresolved, TenantUnknown, RuleUnknown bool
+	// Unresolved is set while the policy or the rule is not known, and with Unrefreshed.
+	Unresolved, Unrefreshed, RuleUnknown bool
 	// pending is set where the provider has left something of the change for the apply to judge.
 	pending bool
 	// Reason is a weakening_reason that has not been spent.

@@ -30,7 +30,8 @@ func (p *Plan) spendReasons(state stateModule) {
 	var spent []spentReason
 	planned := map[string]bool{}
 	for _, r := range p.Resources {
-		if planned[r.Address] = true; r.Old != nil && r.Old.reasonLeft != "" {
+		planned[r.Address] = true
+		if r.Old != nil && r.Old.reasonLeft != "" {
 			spent = append(spent, spentReason{r.Old.Target, r.Old.reasonLeft})
 		}
 	}
@@ -44,7 +45,7 @@ func (p *Plan) spendReasons(state stateModule) {
 }
 
 func (n *New) reuses(spent spentReason) bool {
-	return review.MayBeSamePolicy(spent.target, n.Target, n.Unresolved) && review.UnspentReason(n.Reason, spent.text) == ""
+	return review.MayBeSamePolicy(spent.target, n.Target, n.Unresolved) && policy.SameText(n.Reason, spent.text)
 }
 
 // reasonsBeyond lists those of the resources that -target keeps out of the plan.

@@ -55,7 +55,7 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 	}
 	// Where nothing in the resource accounts for it, it is pending because the plan was not refreshed.
 	if pending && !r.New.Unresolved && (!created || len(r.New.Unknown) == 0) {
-		r.New.Unresolved, r.New.TenantUnknown = true, true
+		r.New.Unresolved, r.New.Unrefreshed = true, true
 	}
 	r.New.Reason = review.UnspentReason(after.Text("weakening_reason"), before.Text("weakening_reason"))
 	return r, nil

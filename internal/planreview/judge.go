@@ -96,9 +96,9 @@ func (c *policyCase) changes(planned *planfile.New, findings []review.Finding) (
 			rows = append(rows, c.row(planned, f.Key, report.Warning, warningText(f)))
 		}
 	}
-	if rows = append(rows, c.unknownRows(planned)...); planned.TenantUnknown && len(rows) == 0 {
+	if rows = append(rows, c.unknownRows(planned)...); planned.Unrefreshed && len(rows) == 0 {
 		// The apply would still put back what has drifted.
-		rows = append(rows, report.Change{Class: report.NotJudged, Why: whyTenantUnknown, Reason: reasonOf(planned)})
+		rows = append(rows, report.Change{Class: report.NotJudged, Why: whyUnrefreshed, Reason: reasonOf(planned)})
 	}
 	return rows
 }
@@ -108,7 +108,7 @@ func (c *policyCase) isUnseen(k policy.Key) bool {
 	return c.unresolved || (c.unread != "" && !c.before.States(k))
 }
 
-const whyTenantUnknown = "The plan was not refreshed: it was made with -refresh=false, or the provider's arguments are not known until apply."
+const whyUnrefreshed = "The plan was not refreshed: it was made with -refresh=false, or the provider's arguments are not known until apply."
 
 func (c *policyCase) classify(planned *planfile.New, k policy.Key, findings []review.Finding) (report.Class, string) {
 	// The provider's plan may have read what each context demands.
@@ -117,8 +117,8 @@ func (c *policyCase) classify(planned *planfile.New, k policy.Key, findings []re
 		return report.Weakening, policy.Capitalised(findings[i].Why) + "."
 	}
 	switch {
-	case planned.TenantUnknown:
-		return report.NotJudged, whyTenantUnknown
+	case planned.Unrefreshed:
+		return report.NotJudged, whyUnrefreshed
 	case c.unresolved:
 		return report.NotJudged, "The policy or the rule is not known until apply."
 	case c.isUnseen(k):

@@ -64,7 +64,7 @@ func (r *policyResource) Schema(_ context.Context, _ resource.SchemaRequest, res
 	attributes[tfmap.Pending] = schema.BoolAttribute{
 		Computed: true,
 		MarkdownDescription: "Unknown in the plan of a new resource that states a setting which is not known until apply, and of any change " +
-			"in a plan that was not refreshed: with `-refresh=false`, or while the provider's arguments are not known. " +
+			"in a saved plan that was not refreshed: with `-refresh=false`, or while the provider's arguments are not known. " +
 			"Otherwise null. `tfpim review` goes by it, since a plan's JSON shows neither.",
 	}
 	resp.Schema = schema.Schema{

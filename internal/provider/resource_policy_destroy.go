@@ -36,7 +36,7 @@ func (p *planning) reviewDeparture(ctx context.Context, old predecessor) {
 			"Terraform will forget the resource, and "+old.Target.Service()+` is not touched. To have its changes undone instead, apply on_destroy = "restore" first.`)
 	}
 	if old.Reason != "" {
-		leaving := review.Change{Subject: old.subject(), Resource: old.ID, Reason: old.Reason}
+		leaving := review.Change{Subject: old.subject(), Reason: old.Reason}
 		p.run.locate(ctx, &leaving, "")
 		leaving.Tenant = cmp.Or(old.past.Tenant, leaving.Tenant)
 		p.say(ctx, leaving.Subject, p.run.review.Leave(leaving), p.diags)
