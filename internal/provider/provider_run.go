@@ -86,11 +86,17 @@ func (s *run) tenantID(ctx context.Context, target policy.Target, policyID strin
 	return s.tenant.ID(ctx, target, policyID)
 }
 
+// endpoint returns "" while the provider's arguments are not known.
+func (s *run) endpoint(target policy.Target) string {
+	if s.tenant == nil {
+		return ""
+	}
+	return s.tenant.Endpoint(target)
+}
+
 // locate says which tenant and service a change is for.
 func (s *run) locate(ctx context.Context, c *review.Change, policyID string) {
-	if c.Tenant = s.tenantID(ctx, c.Target, policyID); s.tenant != nil {
-		c.Endpoint = s.tenant.Endpoint(c.Target)
-	}
+	c.Tenant, c.Endpoint = s.tenantID(ctx, c.Target, policyID), s.endpoint(c.Target)
 	c.MayReferToNew = s.mayHaveCreatedObjects()
 }
 

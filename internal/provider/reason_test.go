@@ -72,6 +72,30 @@ func TestASpentReasonAtAnotherAddressIsRefusedByAPlanThatCannotJudge(t *testing.
 	}
 }
 
+// A renamed resource is planned in the same way when the old one has been refreshed and not yet planned.
+func TestTheSpentReasonOfATaintedResourceIsRefusedByAPlanThatCannotJudge(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct{ arguments, duration string }{
+		"the value":  {gate, unknown(`"PT12H"`)},
+		"the tenant": {gate + "\ntenant_id = " + unknown(`"`+fixture.TenantID+`"`), `"PT12H"`},
+		"the gate":   {"weakening = " + unknown(`"error"`), `"PT12H"`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t)
+			w.arguments = gate
+			w.apply(wholePolicy("p", exchange, limit("PT9H"), because("CHG-1"))).passes()
+			w.run("taint", "pim_role_policy.p").passes()
+			w.arguments = c.arguments
+			longer := func(reason string) string {
+				return curtain(0) + wholePolicy("p", exchange, rules{expirationRule: "maximum_duration = " + c.duration}, because(reason))
+			}
+			w.plan(longer("CHG-1")).fails("spent weakening_reason", "Remove weakening_reason")
+			w.converge(longer("CHG-2")).warns("Weakening", `"CHG-2"`)
+			w.holds(exchange, expirationRule, lasts("PT12H"))
+		})
+	}
+}
+
 func TestASpentReasonAtAnotherAddressDoesNotCoverWhatOnlyTheApplyFinds(t *testing.T) {
 	w := newWorld(t)
 	w.arguments = gate

@@ -108,7 +108,7 @@ func (r *policyResource) depart(ctx context.Context, old predecessor, diags *dia
 func (r *policyResource) offer(how review.Action, old predecessor, tenantID string) {
 	c := review.Change{Subject: old.subject(), Action: how, Resource: old.ID}
 	if c.Want = old.past.Original; len(c.Want) > 0 {
-		c.Tenant, c.Endpoint = tenantID, r.run.tenant.Endpoint(c.Target)
+		c.Tenant, c.Endpoint = tenantID, r.run.endpoint(c.Target)
 		r.run.review.Offer(c)
 	}
 }
@@ -116,10 +116,8 @@ func (r *policyResource) offer(how review.Action, old predecessor, tenantID stri
 // restoration leaves out what the successor would only write again, so that the policy is not loosened in between.
 func (r *policyResource) restoration(old predecessor, tenantID string) review.Change {
 	c := review.Change{Subject: old.subject(), Action: review.Restoring, Resource: old.ID, Reason: old.NewReason}
-	c.Want, c.Tenant, c.Successor = old.past.Original.Except(old.Kept), tenantID, old.successor
-	if r.run.tenant != nil {
-		c.Endpoint = r.run.tenant.Endpoint(c.Target)
-	}
+	c.Want, c.Successor = old.past.Original.Except(old.Kept), old.successor
+	c.Tenant, c.Endpoint = tenantID, r.run.endpoint(c.Target)
 	c.Unordered, c.MayHavePeers = true, !r.run.command.Destroy && r.run.outline.MayManage(old.Target)
 	return c
 }

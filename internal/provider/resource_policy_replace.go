@@ -88,6 +88,9 @@ func (p *planning) reviewCreate(ctx context.Context) {
 		if old.ID = p.id; mayBeTainted && !old.past.IsOfAnother(c.Tenant) {
 			p.offer(review.HandingOver, old, c.Tenant)
 		}
+		if mayBeTainted {
+			p.say(ctx, p.about, p.run.review.SpentReasonOnReplacement(c, live), p.diags)
+		}
 		p.say(ctx, p.about, p.run.review.Plan(ctx, c, live), p.diags)
 	}
 }

@@ -44,7 +44,7 @@ func (r *Reviewer) Leave(c Change) []Finding {
 // reusedReason takes the findings of c.
 func (r *Reviewer) reusedReason(c Change, live policy.Snapshot, found []Finding) []Finding {
 	weakens := slices.ContainsFunc(found, func(f Finding) bool { return f.Kind == Weakening })
-	if !r.mayBeGated() || c.Reason == "" || (!weakens && c.canBeJudged(live)) {
+	if !r.mayBeGated() || c.Reason == "" || (!weakens && r.canJudge(c, live)) {
 		return nil
 	}
 	reused := r.reasons.relyOn(c.Reason, placeOf(c))
@@ -60,7 +60,7 @@ func (r *Reviewer) reusedReason(c Change, live policy.Snapshot, found []Finding)
 // SpentReasonOnReplacement refuses a replacement that cannot be judged yet. The
 // apply sees it as a new resource, and would take the spent reason for a new one.
 func (r *Reviewer) SpentReasonOnReplacement(c Change, live policy.Snapshot) []Finding {
-	if !r.mayBeGated() || !c.ReasonSpent || c.canBeJudged(live) {
+	if !r.mayBeGated() || !c.ReasonSpent || r.canJudge(c, live) {
 		return nil
 	}
 	return []Finding{spentReasonFinding()}
@@ -70,6 +70,6 @@ func (r *Reviewer) mayBeGated() bool {
 	return r.options.Weakening == Error || r.options.WeakeningUnknown
 }
 
-func (c Change) canBeJudged(live policy.Snapshot) bool {
-	return !c.Unresolved && len(c.Unknown) == 0 && live.Rules != nil
+func (r *Reviewer) canJudge(c Change, live policy.Snapshot) bool {
+	return !r.options.WeakeningUnknown && !c.Unresolved && len(c.Unknown) == 0 && live.Rules != nil
 }

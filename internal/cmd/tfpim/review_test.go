@@ -84,6 +84,10 @@ func TestReviewKeepsAReasonSpentWhereThePlanHidesWhoHadIt(t *testing.T) {
 	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, spent), "-target="+address), report.Weakens, longer+"[] for Global Administrator")
 	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, fresh), "-target="+address), report.Excused, longer+"[CHG-2] for Global Administrator")
 
+	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, `weakening_reason = "chg-1"`), "-target="+address), report.Weakens, longer+"[] for Global Administrator")
+	pr.reviews(pr.plan(limited("renamed", `"Teams Administrator"`, `"PT9H"`, spent), "-target="+address), report.Excused,
+		"weakening "+activationLimit+" PT8H > PT9H [CHG-1] for Teams Administrator")
+
 	const later = `resource "terraform_data" "role" { input = ` + global + " }\n"
 	unjudged := "not_judged " + activationLimit + " (not read) > PT2H "
 	pr.reviews(pr.plan(later+limited("renamed", "terraform_data.role.output", `"PT2H"`, spent)), report.Incomplete, unjudged+"[] for "+address)
