@@ -1,0 +1,53 @@
+// Package commandline tests tfpim together with real Terraform.
+package commandline
+
+import (
+	"os"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
+
+	"terraform-provider-pim/internal/cli/clitest"
+	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/provider"
+	"terraform-provider-pim/internal/tfcommand"
+	"terraform-provider-pim/internal/tfrun"
+)
+
+// shell runs tfpim and Terraform against one fixture.
+type shell struct {
+	*clitest.Shell
+	// command is what a provider that Terraform starts would read of its parent.
+	command atomic.Pointer[tfcommand.Command]
+}
+
+func newShell(t *testing.T, tenant *fixture.Tenant) *shell {
+	sh := &shell{Shell: clitest.NewShell(t, tenant)}
+	sh.command.Store(&tfcommand.Command{})
+	return sh
+}
+
+// The provider runs in this process, where it would log every call.
+var quietenProvider = sync.OnceFunc(func() {
+	_, _ = os.Setenv("TF_LOG_SDK", "off"), os.Setenv("TF_LOG_PROVIDER_PIM", "off")
+})
+
+// newWorkspace gives Terraform a provider that signs in as the shell does.
+func (sh *shell) newWorkspace() *tfrun.Workspace {
+	quietenProvider()
+	workspace, err := tfrun.New(sh.T.TempDir())
+	if err == nil {
+		workspace.Env = []string{"GOGC=400"}
+		err = workspace.Attach(sh.T.Context(), provider.Address, func() tfprotov6.ProviderServer {
+			return provider.NewServer(provider.Options{
+				Options: sh.SignIn, Clock: sh.Clock, Dir: workspace.Dir, Unlogged: true, Command: func() tfcommand.Command { return *sh.command.Load() },
+			})
+		})
+	}
+	if err != nil {
+		sh.T.Fatal(err)
+	}
+	return workspace
+}

@@ -1,0 +1,127 @@
+// Package planjson reads what the output of terraform show -json says of the provider's resources.
+package planjson
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tfmap"
+)
+
+// Plan is the provider's part of a plan.
+type Plan struct {
+	Resources []Resource
+	// Errored is set where Terraform stopped early, and Partial where it planned only some resources.
+	Errored, Partial bool
+	// Deferred lists the resources that are left to a later plan, and Foreign those of a type or with an action that is not known here.
+	Deferred, Foreign []string
+}
+
+// Resource is one instance, with or without a change.
+type Resource struct {
+	Address  string
+	Imported bool
+	// Old is nil for a new resource, and New for one that goes.
+	Old *Old
+	New *New
+	Provider
+}
+
+// Provider is a resource's provider configuration.
+type Provider struct {
+	// Tenant is "" where the plan does not show it. Alias is "" for the default configuration.
+	Tenant, Alias string
+	// ChoosesTenant is set where that may be another tenant than the one of the ARM_ and PIM_ variables.
+	ChoosesTenant bool
+}
+
+// Side is what both ends of a change have.
+type Side struct {
+	policy.Subject
+	Sensitive Sensitive
+}
+
+// Sensitive says what Terraform would not show.
+type Sensitive struct {
+	Settings []policy.Key
+	// Policy is set for the role, group or scope, and Rule for what chooses the rule.
+	Policy, Rule, Reason bool
+}
+
+// Old is a resource's state.
+type Old struct {
+	Side
+	// Held is nil unless the plan refreshed it.
+	Held policy.Rules
+	// Restores is set where a destroy writes to the policy.
+	Restores bool
+	// reasonLeft is the weakening_reason of an object that is destroyed or forgotten.
+	reasonLeft string
+}
+
+// New is what a resource is planned to be.
+type New struct {
+	Side
+	// Intent holds what an update changes, or all that a new object states.
+	policy.Intent
+	// Created is set for a replacement too, and Idle where the plan has no change.
+	Created, Idle bool
+	// Unresolved is set while the policy or the rule is not known, and with Unrefreshed.
+	Unresolved, Unrefreshed, RuleUnknown bool
+	// pending is set where the provider has left something of the change for the apply to judge.
+	pending bool
+	// Reason is a weakening_reason that has not been spent.
+	Reason string
+}
+
+// Parse reads a plan. label names the file in errors.
+func Parse(label string, content []byte) (*Plan, error) {
+	doc, err := decode(content)
+	if err != nil {
+		return nil, fmt.Errorf("%s %w", label, err)
+	}
+	plan := &Plan{Errored: doc.Errored, Partial: policy.IsOff(doc.Complete) && !doc.Errored}
+	source := newSource(doc.Configuration, doc.Variables)
+	for _, change := range doc.ResourceChanges {
+		shape, isKnown := shapeOf(change.Type)
+		switch {
+		case !change.isOurs():
+		case isKnown && change.hasKnownActions():
+			resource, err := readResource(shape, change, source)
+			if err != nil {
+				return nil, fmt.Errorf("%s does not hold %q as this version of the provider plans it: %w. Use the tfpim of the provider's version, on an unedited plan", label, change.Address, err)
+			}
+			plan.Resources = append(plan.Resources, resource)
+		case !change.does("no-op"):
+			plan.Foreign = append(plan.Foreign, change.Address)
+		}
+	}
+	for _, deferred := range doc.DeferredChanges {
+		if deferred.ResourceChange.isOurs() {
+			plan.Deferred = append(plan.Deferred, deferred.ResourceChange.Address)
+		}
+	}
+	plan.shareTenants(source.hasAliases())
+	plan.dropUnrefreshed()
+	plan.spendReasons(doc.PriorState.Values.Root)
+	return plan, nil
+}
+
+func shapeOf(typeName string) (tfmap.Shape, bool) {
+	if i := slices.IndexFunc(tfmap.RuleShapes, func(s tfmap.Shape) bool { return s.TypeName == typeName }); i >= 0 {
+		return tfmap.RuleShapes[i], true
+	}
+	return tfmap.WholePolicy, typeName == tfmap.WholePolicy.TypeName
+}
+
+func (c resourceChange) isOurs() bool { return c.Mode != "data" && strings.HasPrefix(c.Type, "pim_") }
+
+func (c resourceChange) does(action string) bool { return slices.Contains(c.Change.Actions, action) }
+
+func (c resourceChange) hasKnownActions() bool {
+	return len(c.Change.Actions) > 0 && !slices.ContainsFunc(c.Change.Actions, func(action string) bool {
+		return !slices.Contains([]string{"no-op", "create", "update", "delete", "forget"}, action)
+	})
+}

@@ -1,0 +1,124 @@
+package planjson
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"slices"
+	"strings"
+
+	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/tfmap"
+)
+
+func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource, error) {
+	block := source.blockOf(c.Address)
+	r := Resource{Address: c.Address, Imported: c.Change.Importing != nil, Provider: source.providerOf(block)}
+	created, leaves := c.does("create"), c.does("delete") || c.does("forget")
+
+	var before tfmap.Attrs
+	if !created || leaves {
+		var err error
+		if before, err = attributes(shape, c.Change.Before, nil, nil); err != nil {
+			return r, err
+		}
+		r.Old = &Old{Side: sideOf(shape, before, c.Change.BeforeSensitive)}
+		r.Old.Held = shape.Fields.Held(before, r.Old.Rule)
+		r.Old.Restores = c.does("delete") && policy.SameText(before.Text("on_destroy"), "restore")
+		if leaves {
+			r.Old.reasonLeft = before.Text("weakening_reason")
+		}
+		r.Tenant = cmp.Or(policy.TenantOfPolicy(before.Text("policy_id")), r.Tenant)
+	}
+	if leaves && !created {
+		return r, nil
+	}
+
+	// A new object's omitted settings are unknown too.
+	pending, said := readPending(c)
+	after, err := attributes(shape, c.Change.After, c.Change.AfterUnknown, func(name string) bool {
+		return created && ((said && !pending) || !block.mayBeUnknown(name))
+	})
+	if err != nil {
+		return r, err
+	}
+	r.New = &New{Side: sideOf(shape, after, c.Change.AfterSensitive), Created: created, Idle: c.does("no-op"), pending: pending}
+	_, ruleKnown := shape.Rule(after)
+	r.New.Unresolved, r.New.RuleUnknown = !ruleKnown || after.Unknown("role", "role_id", "group_id", "scope"), !ruleKnown
+	if !r.New.Unresolved && r.New.Target.RoleID == "" {
+		return r, errors.New("it has no role_id")
+	}
+	if r.New.Intent = shape.Fields.Intent(after, r.New.Rule); !created {
+		// An update repeats the state for what it omits, which another resource may be changing.
+		r.New.Want = r.New.Want.Unmet(r.Old.Held)
+	}
+	// Where nothing in the resource accounts for it, it is pending because the plan was not refreshed.
+	if pending && !r.New.Unresolved && (!created || len(r.New.Unknown) == 0) {
+		r.New.Unresolved, r.New.Unrefreshed = true, true
+	}
+	r.New.Reason = review.UnspentReason(after.Text("weakening_reason"), before.Text("weakening_reason"))
+	return r, nil
+}
+
+// readPending finds it not said in the plan of an earlier provider.
+func readPending(c resourceChange) (pending, said bool) {
+	var known, unknown map[string]json.RawMessage
+	_ = json.Unmarshal(c.Change.After, &known) // Values that are missing are refused later.
+	_ = json.Unmarshal(c.Change.AfterUnknown, &unknown)
+	_, isKnown := known[tfmap.Pending]
+	_, isUnknown := unknown[tfmap.Pending]
+	return isUnknown && !isKnown, isUnknown || isKnown
+}
+
+func sideOf(shape tfmap.Shape, values tfmap.Attrs, rawMarks json.RawMessage) Side {
+	var marks any
+	_ = json.Unmarshal(rawMarks, &marks) // It is valid JSON, or absent.
+	side := Side{Subject: shape.Subject(values)}
+	if !hasMark(marks) {
+		return side
+	}
+	marked := func(name string) bool { return hasMark(marks, name) }
+	side.Sensitive = Sensitive{
+		Policy: slices.ContainsFunc([]string{"role", "role_id", "group_id", "scope"}, marked),
+		Rule:   slices.ContainsFunc([]string{"applies_to", "recipient_type", "stage"}, marked),
+		Reason: marked("weakening_reason"),
+	}
+	rules := policy.RuleIDs
+	if shape.IsRule() {
+		rules = []policy.RuleID{side.Rule}
+	}
+	for _, id := range rules {
+		for _, setting := range id.Kind.Settings() {
+			k := policy.Key{Rule: id, Setting: setting}
+			path := k.Path()
+			if shape.IsRule() {
+				path = strings.Split(setting.Name(), ".")
+			}
+			if hasMark(marks, path...) {
+				side.Sensitive.Settings = append(side.Sensitive.Settings, k)
+			}
+		}
+	}
+	return side
+}
+
+// hasMark reports whether a tree of marks is true on the way to path, or anywhere below it.
+func hasMark(marks any, path ...string) bool {
+	switch marks := marks.(type) {
+	case bool:
+		return marks
+	case []any:
+		return slices.ContainsFunc(marks, func(item any) bool { return hasMark(item) })
+	case map[string]any:
+		if len(path) > 0 {
+			return hasMark(marks[path[0]], path[1:]...)
+		}
+		for _, inner := range marks {
+			if hasMark(inner) {
+				return true
+			}
+		}
+	}
+	return false
+}

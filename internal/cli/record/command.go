@@ -1,0 +1,187 @@
+package record
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"log/slog"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"terraform-provider-pim/internal/auth"
+	"terraform-provider-pim/internal/cli/command"
+	"terraform-provider-pim/internal/connect"
+	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/graph"
+	"terraform-provider-pim/internal/transport"
+)
+
+// Command saves a tenant in a folder that serve loads.
+type Command struct {
+	selection    Selection
+	out          string
+	anonymise    bool
+	retryTimeout time.Duration
+}
+
+// NewCommand returns the command, with its flags and help.
+func NewCommand(s command.Surroundings) *cobra.Command {
+	return s.WithShared(&Command{}, &cobra.Command{
+		Use:   "record --out FOLDER",
+		Short: "Save a tenant's policies, and what they point at, in a folder",
+		Long: "Record saves a copy of the tenant, which serve and the other commands take with --tenant.\n" +
+			"It signs in from the provider's ARM_ and PIM_ variables, and sends Graph and Azure only GET.",
+		Example: "  tfpim record --out tenant --discover-groups\n  tfpim record --out tenant --anonymise >stand-ins.txt",
+	})
+}
+
+func (c *Command) AddFlags(flags *flag.FlagSet) {
+	flags.StringVar(&c.out, "out", "", "`folder` to save to; it must be new, be empty, or hold a recording, which is replaced")
+	flags.Func("group", command.GroupUsage, c.selection.AddGroups)
+	flags.BoolVar(&c.selection.DiscoverGroups, "discover-groups", false, command.DiscoverUsage)
+	flags.Func("scope", "also the policy of every Azure role at the scope with this `id`; repeat the flag for more", c.selection.AddScope)
+	flags.BoolVar(&c.selection.SkipDirectoryRoles, "skip-directory-roles", false, "record only the groups and scopes")
+	flags.Func("skip-role", "leave out this directory `role`, by name or template id; repeat the flag for more", func(role string) error {
+		c.selection.SkipRoles = append(c.selection.SkipRoles, role)
+		return nil
+	})
+	flags.BoolVar(&c.anonymise, "anonymise", false, "replace names, addresses and ids, for sharing")
+	flags.BoolVar(&c.anonymise, "anonymize", false, "the same as --anonymise")
+	flags.DurationVar(&c.retryTimeout, "retry-timeout", transport.DefaultRetryTimeout, "retry one request through throttling and faults for this `duration`")
+}
+
+func (c *Command) check() error {
+	switch s := c.selection; {
+	case strings.TrimSpace(c.out) == "":
+		return errors.New("there is no folder to save to. Name one, as in --out tenant")
+	case !s.NeedsGraph() && len(s.Scopes) == 0:
+		return errors.New("--skip-directory-roles leaves nothing to record. Add --group, --discover-groups or --scope, or remove it")
+	case s.SkipDirectoryRoles && len(s.SkipRoles) > 0:
+		return errors.New("--skip-directory-roles already leaves every role out. Remove it, or --skip-role")
+	case c.retryTimeout <= 0:
+		return errors.New("--retry-timeout must be more than zero, such as 10m")
+	}
+	return fixture.CheckDestination(c.out)
+}
+
+func (c *Command) Run(ctx context.Context, s command.Surroundings) error {
+	if err := c.check(); err != nil {
+		return err
+	}
+	progress := s.NewProgress()
+	clients, err := c.signIn(s, progress)
+	if err != nil {
+		return err
+	}
+	// The endpoint shows when a shell still points at a fixture.
+	progress.Begin(fmt.Sprintf("Recording %s (sign-in: %s)", c.endpoints(clients), clients.Connection.Method))
+	result, err := Read(ctx, clients, c.selection, progress.Step)
+	progress.End()
+
+	var replaced []Replacement
+	if err == nil && c.anonymise {
+		result.Recording, replaced, err = Anonymise(result.Recording)
+	}
+	if ctx.Err() != nil {
+		err = errors.New("interrupted")
+	}
+	if err != nil {
+		return fmt.Errorf("%w\nNothing was saved to %s", err, c.out)
+	}
+	if err := fixture.WriteRecording(c.out, result.Recording); err != nil {
+		return err
+	}
+	return c.printClosingLines(s, result, replaced)
+}
+
+// signIn fails before any request if a service that the selection needs is out of reach.
+func (c *Command) signIn(s command.Surroundings, progress *command.Progress) (connect.Clients, error) {
+	version, err := graph.ParseVersion(s.SignIn.Getenv("PIM_API_VERSION"))
+	if err != nil {
+		return connect.Clients{}, fmt.Errorf("PIM_API_VERSION: %w", err)
+	}
+	clients, err := connect.Open(auth.Settings{}, s.SignIn, version, transport.Options{
+		UserAgent: s.Program, RetryTimeout: c.retryTimeout, Clock: s.Clock, Logger: slog.New(waitLog{progress}),
+	})
+	if c.selection.NeedsGraph() {
+		err = cmp.Or(err, clients.Connection.Graph.Unavailable)
+	}
+	if len(c.selection.Scopes) > 0 {
+		err = cmp.Or(err, clients.Connection.ARM.Unavailable)
+	}
+	if err != nil {
+		return clients, fmt.Errorf("cannot sign in: %w\nrecord reads no provider block, so set the provider's ARM_ and PIM_ variables", err)
+	}
+	return clients, nil
+}
+
+func (c *Command) endpoints(clients connect.Clients) string {
+	var used []string
+	if c.selection.NeedsGraph() {
+		used = append(used, fmt.Sprintf("%s/%s", clients.Connection.Graph.Endpoint, clients.Graph.Version()))
+	}
+	if len(c.selection.Scopes) > 0 {
+		used = append(used, clients.Connection.ARM.Endpoint)
+	}
+	return strings.Join(used, " and ")
+}
+
+func (c *Command) printClosingLines(s command.Surroundings, result Result, replaced []Replacement) error {
+	for _, line := range result.Omissions {
+		fmt.Fprintln(s.Stderr, line)
+	}
+	roles, groups := count(len(result.Directory), "directory role"), count(len(result.Groups), "group")
+	saved := roles + " and " + groups
+	if len(result.Scopes) > 0 {
+		saved = roles + ", " + groups + " and " + count(len(result.Scopes), "Azure scope")
+	}
+	fmt.Fprintf(s.Stderr, "Saved %s to %s.\n", saved, c.out)
+	switch {
+	case !c.anonymise:
+		fmt.Fprintln(s.Stderr, "It holds the tenant's names, addresses and ids. To share it, record with --anonymise.")
+	case len(replaced) > 0:
+		fmt.Fprintln(s.Stderr, "Rehearse with these stand-ins. The list is saved nowhere; keep it, and do not share it with the recording.")
+		return printReplacements(s.Stdout, replaced)
+	}
+	return nil
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func printReplacements(w io.Writer, replaced []Replacement) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, r := range replaced {
+		fmt.Fprintf(table, "%s\t%q\t-> %q\n", r.Kind, r.Original, r.StandIn)
+	}
+	return table.Flush()
+}
+
+// waitLog shows the client's waits and nothing else of its log, so that a long
+// pause does not look like a hang.
+type waitLog struct{ progress *command.Progress }
+
+func (waitLog) Enabled(context.Context, slog.Level) bool { return true }
+func (l waitLog) WithAttrs([]slog.Attr) slog.Handler     { return l }
+func (l waitLog) WithGroup(string) slog.Handler          { return l }
+
+func (l waitLog) Handle(_ context.Context, entry slog.Record) error {
+	fields := map[string]string{}
+	for attribute := range entry.Attrs {
+		fields[attribute.Key] = attribute.Value.String()
+	}
+	if wait, err := time.ParseDuration(fields["wait"]); err == nil {
+		l.progress.Step(fmt.Sprintf("  Waiting %s: %s", wait.Round(100*time.Millisecond), fields["reason"]))
+	}
+	return nil
+}

@@ -1,0 +1,116 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"terraform-provider-pim/internal/baseline"
+	"terraform-provider-pim/internal/cli/command"
+	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/tenant"
+)
+
+const defaultBaseline = "cisa-scuba"
+
+var reportWriters = map[string]func(Report, io.Writer) error{
+	"html": Report.WriteHTML, "markdown": Report.WriteMarkdown, "csv": Report.WriteCSV, "json": Report.WriteJSON,
+}
+
+type reportFlags struct {
+	command.Source
+	command.Document
+	baselines      []string
+	failOnFindings bool
+}
+
+// NewCommand returns the command, with its flags and help.
+func NewCommand(s command.Surroundings) *cobra.Command {
+	flags := reportFlags{Document: command.Document{Formats: []string{"html", "markdown", "csv", "json"}}}
+	cmd := &cobra.Command{
+		Use: "report", Short: "Show the tenant's settings, role by role, with findings", Args: command.OnlyFlags,
+		Example: "  tfpim report --out pim.html\n  tfpim report --discover-groups --baseline effective --format json --fail-on-findings",
+		RunE:    func(cmd *cobra.Command, _ []string) error { return run(cmd.Context(), s, &flags) },
+	}
+	flags.Source.AddFlags(cmd)
+	flags.Document.AddFlags(cmd)
+	cmd.Flags().StringSliceVar(&flags.baselines, "baseline", []string{defaultBaseline},
+		"hold the tenant to the baseline of this `name`: "+strings.Join(baseline.Names(), ", ")+"; may be repeated")
+	cmd.Flags().BoolVar(&flags.failOnFindings, "fail-on-findings", false, "exit with 2 on a finding, or on anything that could not be read or checked")
+	return cmd
+}
+
+func run(ctx context.Context, s command.Surroundings, flags *reportFlags) error {
+	baselines, err := findBaselines(flags.baselines)
+	if err := cmp.Or(err, flags.Check()); err != nil {
+		return err
+	}
+	t, err := s.Open(&flags.Source)
+	if err != nil {
+		return err
+	}
+	policies, gaps, err := s.Survey(ctx, t, &flags.Source)
+	if err != nil {
+		return err
+	}
+	progress := s.NewProgress()
+	progress.Step("Checking the baselines")
+	r := Gather(ctx, t, policies, baselines, flags.SkipDirectoryRoles)
+	progress.End()
+	if ctx.Err() != nil {
+		return errors.New("interrupted")
+	}
+	r.Gaps = append(gaps, r.Gaps...)
+	r.MadeAt, r.Source = s.Clock.Now(), describeSource(flags.Folder, policies)
+
+	if err := flags.Write(s.Stdout, func(w io.Writer) error { return reportWriters[flags.Format](r, w) }); err != nil {
+		return err
+	}
+	failed := flags.failOnFindings && !r.Passed()
+	if flags.Out != "" && s.OnTerminal {
+		fmt.Fprintf(s.Stderr, "Wrote %s. %s\n", flags.Out, r.Verdict())
+	} else if failed {
+		fmt.Fprintln(s.Stderr, r.Verdict())
+	}
+	if failed {
+		return command.ErrFailOn
+	}
+	return nil
+}
+
+func findBaselines(names []string) (found []baseline.Baseline, _ error) {
+	if len(names) == 0 {
+		names = []string{""} // A variable that was not set must not pass for a clean tenant.
+	}
+	for _, name := range names {
+		b, ok := baseline.Find(name)
+		if !ok {
+			return nil, fmt.Errorf("there is no baseline %q. Give --baseline %s", name, command.OneOf(baseline.Names()))
+		}
+		if !slices.ContainsFunc(found, func(earlier baseline.Baseline) bool { return earlier.Name == b.Name }) {
+			found = append(found, b)
+		}
+	}
+	return found, nil
+}
+
+func describeSource(folder string, policies []tenant.Named) string {
+	described := "the tenant"
+	for _, p := range policies {
+		if id := policy.TenantOfPolicy(p.ID); id != "" {
+			described = "tenant " + id
+			break
+		}
+	}
+	if folder != "" {
+		return fmt.Sprintf("the recording %q of %s", filepath.Base(folder), described)
+	}
+	return described
+}

@@ -1,0 +1,154 @@
+package review
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"terraform-provider-pim/internal/cli/planjson"
+	"terraform-provider-pim/internal/cli/report"
+	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/reference"
+	"terraform-provider-pim/internal/review"
+)
+
+// policyCase is all that a plan does to one policy.
+type policyCase struct {
+	about      policy.Subject
+	provider   planjson.Provider
+	unresolved bool
+
+	stating, restoring []planjson.Resource
+	// held is what the plan's states show of the policy, and live what the tenant does. unread says why it was needed and is nil.
+	held, live policy.Rules
+	unread     string
+	// directory is nil where the tenant is not asked.
+	directory reference.Directory
+
+	// What one resource marks as sensitive is hidden for all. anonymous is for the role, group or scope.
+	sensitive []policy.Key
+	anonymous bool
+
+	before           policy.Rules
+	together         policy.Intent
+	contextUnchecked bool
+}
+
+func (c *policyCase) judge(ctx context.Context, r *report.Review) {
+	if len(c.stating)+len(c.restoring) == 0 {
+		return
+	}
+	if c.directory == nil {
+		c.directory = unasked{}
+	}
+	if group := c.about.Target.GroupID; group != "" && !c.unresolved {
+		c.about.GroupName = c.directory.Names(ctx, policy.Approvers{Groups: policy.TextSet{group}})[group]
+	}
+	if c.unread != "" {
+		r.Note(c.noteOnUnread())
+	}
+	for _, resource := range c.restoring {
+		r.Add(report.Change{
+			Class: report.NotJudged, Setting: "on_destroy", To: "(values from before Terraform)",
+			Why:    "The destroy restores earlier values, which the plan's JSON does not show. Terraform's warnings name those that are weaker.",
+			Reason: reasonOf(resource.New),
+		}, c.placeOf(resource))
+	}
+
+	c.before = c.live.Merge(c.held)
+	// With one slot and a saved plan, the reviewer waits for no other resource.
+	reviewer := review.New(review.Options{Parallelism: 1, AppliesSavedPlan: true, Directory: c.directory})
+	for _, resource := range c.stating {
+		c.together = c.together.With(resource.New.Intent)
+		reviewer.Announce(changeOf(resource))
+	}
+	findings := make([][]review.Finding, len(c.stating))
+	for i, resource := range c.stating {
+		findings[i] = reviewer.Plan(ctx, changeOf(resource), policy.Snapshot{Live: policy.Live{Rules: c.before}, Found: c.before})
+	}
+	c.contextUnchecked = slices.ContainsFunc(slices.Concat(findings...), func(f review.Finding) bool {
+		return f.Kind == review.NotChecked && f.Key.Rule == policy.ActivationContext
+	})
+	for i, resource := range c.stating {
+		for _, change := range c.changes(resource.New, findings[i]) {
+			r.Add(change, c.placeOf(resource))
+		}
+	}
+}
+
+func changeOf(r planjson.Resource) review.Change {
+	c := review.Change{Subject: r.New.Subject, Intent: r.New.Intent, Action: review.Stating, Resource: r.Address}
+	c.Unresolved = r.New.Unresolved
+	return c
+}
+
+// changes gives a row to each setting that changes, to each warning, and to what is not known yet.
+func (c *policyCase) changes(planned *planjson.New, findings []review.Finding) (rows []report.Change) {
+	want := planned.Want.WithoutVacuous(c.live).Unmet(c.before)
+	for k := range want.Keys() {
+		class, why := c.classify(planned, k, findings)
+		if class == report.Weakening || !slices.Contains(planned.Unknown, k) {
+			rows = append(rows, c.row(planned, k, class, why))
+		}
+	}
+	for _, f := range findings {
+		if !slices.Contains([]review.Kind{review.Weakening, review.NotJudged, review.NotChecked}, f.Kind) && !c.isUnseen(f.Key) {
+			rows = append(rows, c.row(planned, f.Key, report.Warning, warningText(f)))
+		}
+	}
+	if rows = append(rows, c.unknownRows(planned)...); planned.Unrefreshed && len(rows) == 0 {
+		// The apply would still put back what has drifted.
+		rows = append(rows, report.Change{Class: report.NotJudged, Why: whyUnrefreshed, Reason: reasonOf(planned)})
+	}
+	return rows
+}
+
+// isUnseen holds for a setting whose present value could not be had.
+func (c *policyCase) isUnseen(k policy.Key) bool {
+	return c.unresolved || (c.unread != "" && !c.before.States(k))
+}
+
+const whyUnrefreshed = "The plan was not refreshed: it was made with -refresh=false, or the provider's arguments are not known until apply."
+
+func (c *policyCase) classify(planned *planjson.New, k policy.Key, findings []review.Finding) (report.Class, string) {
+	// The provider's plan may have read what each context demands.
+	mayBeNoWeaker := k == policy.ContextClaim && c.contextUnchecked && c.directory == (unasked{})
+	if i := slices.IndexFunc(findings, func(f review.Finding) bool { return f.Kind == review.Weakening && f.Key == k }); i >= 0 && !mayBeNoWeaker {
+		return report.Weakening, policy.Capitalised(findings[i].Why) + "."
+	}
+	switch {
+	case planned.Unrefreshed:
+		return report.NotJudged, whyUnrefreshed
+	case c.unresolved:
+		return report.NotJudged, "The policy or the rule is not known until apply."
+	case c.isUnseen(k):
+		return report.NotJudged, "The resource is new, and its policy could not be read."
+	case c.contextUnchecked && guardsSignIn(k) && c.before.Guarded():
+		return report.NotJudged, "Whether this exchange is weaker depends on what Conditional Access demands for the context, which was not read. Give --tenant a recording that has it."
+	}
+	ifUnknownsGo, ifUnknownsStay := c.together.Over(c.before), c.before.Merge(c.together.Want)
+	for _, l := range append(policy.Loosenings(c.before, ifUnknownsGo), policy.Loosenings(c.before, ifUnknownsStay)...) {
+		if l.Key == k && slices.ContainsFunc(l.HangsOn, c.isUnknown) {
+			return report.NotJudged, "Whether this is weaker depends on " + report.SettingName(l.HangsOn[0]) + ", which may not be known until apply."
+		}
+	}
+	return report.NoWeaker, ""
+}
+
+func (c *policyCase) isUnknown(k policy.Key) bool { return slices.Contains(c.together.Unknown, k) }
+
+// warningText leaves out the paragraphs that advise on Terraform's ordering.
+func warningText(f review.Finding) string {
+	detail, rest, _ := strings.Cut(f.Detail, "\n\n")
+	if strings.HasSuffix(detail, ":") {
+		list, _, _ := strings.Cut(rest, "\n\n")
+		detail += " " + strings.Join(strings.Fields(list), " ")
+	}
+	switch f.Kind {
+	case review.ApproversRemoved:
+		return detail
+	case review.TwoOwners:
+		return "Two resources manage this setting. " + detail
+	}
+	return policy.Capitalised(f.Title) + ". " + detail
+}
