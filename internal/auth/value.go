@@ -11,8 +11,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	xunicode "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"terraform-provider-pim/internal/support/bom"
 )
 
 // maxSize is far above any credential, and keeps a wrong file or response out of memory.
@@ -127,18 +126,5 @@ func readAtMost(path string) ([]byte, error) {
 	return data, err
 }
 
-// decodeText follows a byte-order mark. Without one, a zero in the first
-// two bytes shows UTF-16, because credentials begin with an ASCII character.
-func decodeText(data []byte) string {
-	encoding := xunicode.UTF8
-	switch {
-	case len(data) < 2:
-	case data[0] == 0:
-		encoding = xunicode.UTF16(xunicode.BigEndian, xunicode.IgnoreBOM)
-	case data[1] == 0:
-		encoding = xunicode.UTF16(xunicode.LittleEndian, xunicode.IgnoreBOM)
-	}
-	// These decoders do not fail: they write U+FFFD, which the checks refuse.
-	text, _, _ := transform.Bytes(xunicode.BOMOverride(encoding.NewDecoder()), data)
-	return string(text)
-}
+// decodeText puts U+FFFD in place of what is not text, and the checks refuse that.
+func decodeText(data []byte) string { return strings.ToValidUTF8(string(bom.ToUTF8(data)), "\ufffd") }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
+
+	"terraform-provider-pim/internal/support/bom"
 )
 
 const (
@@ -74,7 +76,7 @@ func readFile(path string, limit int) ([]byte, bool) {
 	if _, err := io.ReadFull(f, content); err != nil {
 		return nil, false
 	}
-	return bytes.TrimPrefix(content, []byte("\ufeff")), true
+	return bytes.TrimPrefix(content, []byte(bom.Mark)), true
 }
 
 func (f *file) parse() {

@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"terraform-provider-pim/internal/support/staging"
 )
 
 // CheckFolder accepts a folder that is empty or not there yet.
@@ -33,7 +35,7 @@ func (m Module) Write(ctx context.Context, dir string) error {
 		// It cannot be swapped for another: it may be a mount point, or where the user's shell is.
 		err = m.fill(ctx, dir)
 	default:
-		err = m.create(ctx, filepath.Clean(dir))
+		err = staging.CreateFolder(filepath.Clean(dir), 0o777, func(staged string) error { return m.fill(ctx, staged) })
 	}
 	switch {
 	case err == nil:
@@ -42,27 +44,6 @@ func (m Module) Write(ctx context.Context, dir string) error {
 		return errors.New("interrupted. Nothing was written")
 	}
 	return fmt.Errorf("cannot write to %q: %w. Nothing was written. Give --out a folder that you can write to", dir, err)
-}
-
-// create makes dir appear in one step, so that not even a killed process leaves half of it.
-func (m Module) create(ctx context.Context, dir string) error {
-	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
-		return err
-	}
-	// Beside dir, because a rename cannot cross file systems.
-	private, err := os.MkdirTemp(filepath.Dir(dir), ".tfpim-")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(private)
-	staged := filepath.Join(private, "module") // This one gets the user's usual permissions.
-	if err := os.Mkdir(staged, 0o777); err != nil {
-		return err
-	}
-	if err := m.fill(ctx, staged); err != nil {
-		return err
-	}
-	return os.Rename(staged, dir)
 }
 
 // fill removes the files that it made unless it could make them all.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/support/bom"
 )
 
 const (
@@ -20,11 +21,9 @@ type Choice struct {
 	DiscoverGroups   bool
 }
 
-const byteOrderMark = "\ufeff"
-
 // AddGroups reads the value of one --group.
 func (c *Choice) AddGroups(list string) error {
-	typed := strings.Fields(strings.NewReplacer(",", " ", ";", " ", byteOrderMark, "").Replace(list))
+	typed := strings.Fields(strings.NewReplacer(",", " ", ";", " ", bom.Mark, "").Replace(list))
 	if len(typed) == 0 {
 		// Most likely an unset variable, which must not give a result without its groups.
 		return errors.New("it names no group. Give an object id, or remove the flag")
@@ -41,7 +40,7 @@ func (c *Choice) AddGroups(list string) error {
 
 // AddScope reads the value of one --scope.
 func (c *Choice) AddScope(text string) error {
-	scope, err := policy.ParseScope(strings.TrimPrefix(text, byteOrderMark))
+	scope, err := policy.ParseScope(strings.TrimPrefix(text, bom.Mark))
 	if err == nil {
 		c.Scopes = appendNew(c.Scopes, scope)
 	}

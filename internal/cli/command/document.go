@@ -3,8 +3,6 @@ package command
 import (
 	"bytes"
 	"cmp"
-	"crypto/rand"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -16,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/support/staging"
 )
 
 // Document is the format of a report or a review, and where it goes.
@@ -91,14 +90,5 @@ func replaceFile(path string, content []byte) error {
 			return err
 		}
 	}
-	draft, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".tfpim-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
-		return err
-	}
-	defer os.Remove(draft.Name())
-	_, err = draft.Write(content)
-	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
-		return err
-	}
-	return os.Rename(draft.Name(), path)
+	return staging.WriteFile(path, content, mode)
 }

@@ -9,9 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"terraform-provider-pim/internal/support/bom"
 )
 
 // HowToMake ends an error about a file that is not a plan.
@@ -60,7 +58,7 @@ func decode(content []byte) (doc document, _ error) {
 	if bytes.HasPrefix(content, []byte("PK\x03\x04")) {
 		return doc, errors.New("is a saved plan in Terraform's binary form. Run terraform show -json on it, in its configuration's folder, and review that output")
 	}
-	text := bytes.TrimSpace(asUTF8(content))
+	text := bytes.TrimSpace(bom.ToUTF8(content))
 	if problem := whyNotJSON(text); problem != "" {
 		return doc, fmt.Errorf("%s. %s", problem, HowToMake)
 	}
@@ -76,20 +74,6 @@ func decode(content []byte) (doc document, _ error) {
 		return doc, fmt.Errorf("has plan format %q, and this tfpim reads format 1. Use Terraform 1.8 or later, or a newer tfpim", doc.FormatVersion)
 	}
 	return doc, nil
-}
-
-// asUTF8 undoes what Windows PowerShell does to redirected output. JSON begins
-// with an ASCII character, so a zero byte shows UTF-16 even without a mark.
-func asUTF8(content []byte) []byte {
-	unmarked := encoding.Nop
-	switch bytes.IndexByte(content[:min(2, len(content))], 0) {
-	case 0:
-		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case 1:
-		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	}
-	text, _, _ := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), content) // These decoders replace what they cannot read.
-	return bytes.TrimLeft(text, "\ufeff")
 }
 
 func whyNotJSON(text []byte) string {

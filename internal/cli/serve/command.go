@@ -15,6 +15,7 @@ import (
 
 	"terraform-provider-pim/internal/cli/command"
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/support/staging"
 )
 
 // Command runs the fixture on a loopback port until it is interrupted.
@@ -148,16 +149,7 @@ func writeWhole(name, content string) error {
 	if info, err := os.Lstat(name); err == nil && !info.Mode().IsRegular() {
 		return errors.New("it is not a regular file")
 	}
-	temp, err := os.CreateTemp(filepath.Dir(name), ".pim-fixture-")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(temp.Name())
-	_, err = temp.WriteString(content)
-	if err := errors.Join(err, temp.Close()); err != nil {
-		return err
-	}
-	return os.Rename(temp.Name(), name)
+	return staging.WriteFile(name, []byte(content), 0o600)
 }
 
 // describeRequest leaves out the headers, the body and all of the query but

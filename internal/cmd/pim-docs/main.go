@@ -16,6 +16,8 @@ import (
 	"slices"
 
 	tfjson "github.com/hashicorp/terraform-json"
+
+	"terraform-provider-pim/internal/support/staging"
 )
 
 const providerName = "pim"
@@ -38,32 +40,33 @@ func generate(ctx context.Context, root string, tfplugindocs []string) error {
 	if _, err := os.Stat(filepath.Join(root, "templates", "index.md.tmpl")); err != nil {
 		return fmt.Errorf("run this in the root of the repository: %w", err)
 	}
-	// Beside docs, so that the result can be renamed into place.
-	stage, err := os.MkdirTemp(root, ".docs-")
+	return staging.ReplaceFolder(filepath.Join(root, "docs"), 0o755, func(staged string) error { return render(ctx, root, staged, tfplugindocs) })
+}
+
+// render writes the pages into staged, which is in a temporary folder of root.
+func render(ctx context.Context, root, staged string, tfplugindocs []string) error {
+	pages, err := filepath.Rel(root, staged)
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(stage)
-	if err := writeSchema(ctx, filepath.Join(stage, "schema.json")); err != nil {
+	schema := filepath.Join(filepath.Dir(pages), "schema.json")
+	if err := writeSchema(ctx, filepath.Join(root, schema)); err != nil {
 		return err
 	}
 
 	cmd := exec.CommandContext(ctx, tfplugindocs[0], slices.Concat(tfplugindocs[1:], []string{
 		"generate", "--provider-name", providerName,
-		"--providers-schema", filepath.Join(filepath.Base(stage), "schema.json"),
-		"--rendered-website-dir", filepath.Join(filepath.Base(stage), "docs"),
+		"--providers-schema", schema,
+		"--rendered-website-dir", pages,
 	})...)
 	cmd.Dir = root
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("tfplugindocs failed, and docs is unchanged: %w\n%s", err, output)
 	}
-	if _, err := os.Stat(filepath.Join(stage, "docs", "index.md")); err != nil {
+	if _, err := os.Stat(filepath.Join(staged, "index.md")); err != nil {
 		return fmt.Errorf("%s wrote no pages, and docs is unchanged: %w", tfplugindocs[0], err)
 	}
-	if err := os.RemoveAll(filepath.Join(root, "docs")); err != nil {
-		return err
-	}
-	return os.Rename(filepath.Join(stage, "docs"), filepath.Join(root, "docs"))
+	return nil
 }
 
 func writeSchema(ctx context.Context, file string) error {

@@ -40,7 +40,7 @@ func standIn(behaviour string, args []string) error {
 	var schemas tfjson.ProviderSchemas
 	parsed := flag.CommandLine.Parse(args)
 	encoded, err := os.ReadFile(*file)
-	if err := errors.Join(parsed, err, json.Unmarshal(encoded, &schemas), os.Mkdir(*dir, 0o700)); err != nil {
+	if err := errors.Join(parsed, err, json.Unmarshal(encoded, &schemas), os.MkdirAll(*dir, 0o700)); err != nil {
 		return err
 	}
 	schema := schemas.Schemas[*name]

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"terraform-provider-pim/internal/support/staging"
 )
 
 // dist replaces the release in dist/, once every platform has built.
@@ -89,11 +91,15 @@ func checksums(files []file) (sums []byte) {
 // replaceRelease also removes earlier archives and signatures, which would
 // otherwise be published beside checksums that do not cover them.
 func replaceRelease(dir string, release []file) error {
-	staged, err := stage(dir, release)
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(staged)
+	return staging.WriteFiles(dir, dir, namesOf(release), func(staged string) error {
+		if err := writeAll(release, staged); err != nil {
+			return err
+		}
+		return removeRelease(dir)
+	})
+}
+
+func removeRelease(dir string) error {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return err
@@ -107,5 +113,5 @@ func replaceRelease(dir string, release []file) error {
 			return err
 		}
 	}
-	return move(release, staged, dir)
+	return nil
 }
