@@ -1,4 +1,4 @@
-VERSION ?= 0.1.0
+VERSION ?= 0.3.0
 # For dist: a comma-separated list such as linux_amd64. Empty means all.
 PLATFORMS ?=
 

@@ -5,14 +5,10 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"os"
-	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 
-	"terraform-provider-pim/internal/gcpace"
 	"terraform-provider-pim/internal/provider"
 )
 
@@ -27,12 +23,8 @@ func main() {
 		fmt.Println(version)
 		return
 	}
-	gcpace.Start()
 
-	options := provider.Options{Version: version, Unlogged: !*debug && !terraformLogs()}
-	if options.Unlogged {
-		_ = os.Setenv("TF_LOG_SDK", "error") // The plugin libraries would trace every attribute.
-	}
+	options := provider.Options{Version: version}
 	var serving []tf6server.ServeOpt
 	if *debug {
 		serving = append(serving, tf6server.WithManagedDebug())
@@ -40,8 +32,4 @@ func main() {
 	if err := tf6server.Serve(provider.Address, func() tfprotov6.ProviderServer { return provider.NewServer(options) }, serving...); err != nil {
 		log.Fatal(err)
 	}
-}
-
-func terraformLogs() bool {
-	return slices.ContainsFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "TF_LOG") })
 }

@@ -131,5 +131,8 @@ func (k Kind) RuleIDs() []RuleID {
 	return slices.DeleteFunc(slices.Clone(RuleIDs), func(id RuleID) bool { return id.Kind != k })
 }
 
+// WholePolicyType is the name of the resource that can hold every rule.
+const WholePolicyType = "pim_role_policy"
+
 // ResourceType is the name of the kind's rule resource.
 func (k Kind) ResourceType() string { return "pim_role_policy_rule_" + string(k) }

@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"terraform-provider-pim/internal/fixture"
 )
@@ -72,7 +71,7 @@ func TestEachWayInWhichAContextAsksForNothing(t *testing.T) {
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
 			w := checking(t)
-			w.options.PeerPatience = time.Minute
+			w.options.PeerTimeouts = patient
 			var config string
 			trade := func(i int, claim string) {
 				ref := w.role(someRoles[i] + " Administrator")
@@ -126,7 +125,7 @@ func TestTheRecordedPolicyThatAsksOnlyForTermsOfUse(t *testing.T) {
 	for _, p := range recorded.Value {
 		w.server.AddConditionalAccessPolicy(string(p))
 	}
-	w.options.PeerPatience, w.arguments = time.Minute, gate
+	w.options.PeerTimeouts, w.arguments = patient, gate
 	for _, write := range styles {
 		w.apply(write("p", global, toContext("c3"))).sendsPatches(0).fails("Weakening", "require_mfa", "nothing").
 			warns("is not enforced", "Terms of use for context c3", "includes only some users", "asks for terms of use, and not for MFA")
@@ -138,7 +137,7 @@ func TestGivingUpAStrongerContextIsAWeakening(t *testing.T) {
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
 			w := checking(t)
-			w.options.PeerPatience, w.arguments = time.Minute, gate
+			w.options.PeerTimeouts, w.arguments = patient, gate
 			w.converge(write("p", global, toContext(fixture.MFAContext))).isQuiet()
 			w.plan(write("p", global, toContext(fixture.SecondMFAContext))).passes().isQuiet()
 			w.plan(write("p", global, byMFA)).passes().isQuiet()

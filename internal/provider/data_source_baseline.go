@@ -93,9 +93,9 @@ func (d *baselineDataSource) Read(ctx context.Context, req datasource.ReadReques
 	if resp.Diagnostics.Append(req.Config.Get(ctx, &model)...); resp.Diagnostics.HasError() || !d.run.connected(&resp.Diagnostics) {
 		return
 	}
-	defer d.run.review.Enter()()
+	defer d.run.peers.Busy()()
 	b, _ := baseline.Find(model.Name) // The schema has validated it.
-	scope := audit.Scope{Groups: d.namedGroups(ctx, model.RoleGroups, &resp.Diagnostics), DiscoverGroups: model.DiscoverGroups.ValueBool(), Wait: d.run.applying.Load()}
+	scope := audit.Scope{Groups: d.namedGroups(ctx, model.RoleGroups, &resp.Diagnostics), DiscoverGroups: model.DiscoverGroups.ValueBool(), Wait: d.run.peers.Applying()}
 	if resp.Diagnostics.HasError() {
 		return
 	}

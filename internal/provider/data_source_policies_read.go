@@ -24,10 +24,10 @@ func (s *run) survey(ctx context.Context, config tfmap.Attrs, diags *diag.Diagno
 	if !s.connected(diags) {
 		return nil
 	}
-	defer s.review.Enter()()
+	defer s.peers.Busy()()
 	policies, err := s.tenant.Survey(ctx, tenant.Selection{
 		DirectoryRoles: !policy.IsOff(config.Flag("directory_roles")), GroupIDs: tfmap.Texts(config["group_ids"]), DiscoverGroups: policy.IsOn(config.Flag("discover_groups")),
-		Scopes: tfmap.Texts(config["scopes"]), ScopeRoles: tfmap.Texts(config["scope_roles"]), Wait: s.applying.Load(),
+		Scopes: tfmap.Texts(config["scopes"]), ScopeRoles: tfmap.Texts(config["scope_roles"]), Wait: s.peers.Applying(),
 	})
 	reportListError(err, diags)
 	return readable(policies, diags)

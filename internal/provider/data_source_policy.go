@@ -79,13 +79,13 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 	if !d.run.connected(&resp.Diagnostics) {
 		return
 	}
-	defer d.run.review.Enter()()
+	defer d.run.peers.Busy()()
 	config := tfmap.AttrsOf(req.Config.Raw)
 	rule, _ := d.Rule(config)
 	about := policy.Subject{Rule: rule, Role: config.Text("role")}
 
 	var err error
-	if about.Target, err = d.run.tenant.AwaitRole(ctx, tfmap.ChoiceOf(config), d.run.applying.Load()); err != nil {
+	if about.Target, err = d.run.tenant.AwaitRole(ctx, tfmap.ChoiceOf(config), d.run.peers.Applying()); err != nil {
 		resp.Diagnostics.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), tenant.Explain(err))
 		return
 	}
@@ -93,7 +93,7 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 	if about.IsRule() {
 		values, err = d.readRule(ctx, about, config["target"].Type())
 	} else {
-		read := d.run.tenant.ReadNamed(ctx, about.Target, d.run.applying.Load())
+		read := d.run.tenant.ReadNamed(ctx, about.Target, d.run.peers.Applying())
 		values, err = dataValues(read), read.Err
 	}
 	if err != nil {
@@ -104,9 +104,9 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 }
 
 func (d *policyDataSource) readRule(ctx context.Context, about policy.Subject, targetType tftypes.Type) (tfmap.Attrs, error) {
-	live, err := d.run.tenant.Await(ctx, about.Target, d.run.applying.Load())
+	live, err := d.run.tenant.Await(ctx, about.Target, d.run.peers.Applying())
 	if err == nil {
-		err = requireRule(live.Rules, about)
+		err = requireRule(live.Rules, about.Rule)
 	}
 	if err != nil {
 		return nil, err

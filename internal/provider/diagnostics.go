@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
@@ -11,46 +12,17 @@ import (
 	"terraform-provider-pim/internal/review"
 )
 
-// diagnose turns findings into diagnostics, each at its attribute.
-func (r *policyResource) diagnose(ctx context.Context, about policy.Subject, findings []review.Finding) (diags diag.Diagnostics) {
-	if len(findings) > 0 {
-		about = r.run.named(ctx, about)
-		about.GroupName = r.run.review.GroupName(ctx, about.Target, findings)
-	}
-	for _, f := range findings {
-		switch at := r.PathOf(about.Rule, f.Key); {
-		case f.IsError():
-			diags.AddAttributeError(at, f.Summary(about), f.Detail)
-		case f.Kind == review.NotChecked:
-			r.run.warnOfNotChecked(ctx, f, &diags)
-		default:
-			diags.AddAttributeWarning(at, f.Summary(about), f.Detail)
-		}
-	}
-	return diags
-}
-
-// warnOfNotChecked gives one warning for the run, and so names every permission that another check may lack.
-func (s *run) warnOfNotChecked(ctx context.Context, f review.Finding, diags *diag.Diagnostics) {
-	s.notChecked.Do(func() {
-		if isFirstToSay(ctx, s.notes, "not checked") {
-			diags.AddWarning("What the rules point at is not checked", fmt.Sprintf("%s\n\nThis is said once a run. Contexts take %s and %s, and approvers %s and %s.",
-				f.Detail, graph.PermissionReadContexts, graph.PermissionReadAccess, graph.PermissionReadUsers, graph.PermissionReadGroups))
-		}
-	})
-}
-
 // say adds findings, and remembers them for sayOnce.
-func (r *policyResource) say(ctx context.Context, about policy.Subject, findings []review.Finding, diags *diag.Diagnostics) {
-	all := r.diagnose(ctx, about, findings)
-	r.run.unsaid(all)
-	diags.Append(all...)
+func (c *call) say(ctx context.Context, about policy.Subject, findings []review.Finding) {
+	all := c.diagnose(ctx, about, findings)
+	c.run.unsaid(all)
+	c.diags.Append(all...)
 }
 
 // sayOnce leaves out the warnings that this run has given already: an apply
 // checks a change when Terraform plans it again, and once more before the write.
-func (r *policyResource) sayOnce(ctx context.Context, about policy.Subject, findings []review.Finding, diags *diag.Diagnostics) {
-	diags.Append(r.run.unsaid(r.diagnose(ctx, about, findings))...)
+func (c *call) sayOnce(ctx context.Context, about policy.Subject, findings []review.Finding) {
+	c.diags.Append(c.run.unsaid(c.diagnose(ctx, about, findings))...)
 }
 
 func (s *run) unsaid(diags diag.Diagnostics) (fresh diag.Diagnostics) {
@@ -60,4 +32,45 @@ func (s *run) unsaid(diags diag.Diagnostics) (fresh diag.Diagnostics) {
 		}
 	}
 	return fresh
+}
+
+// diagnose turns findings into diagnostics, each at its attribute.
+func (c *call) diagnose(ctx context.Context, about policy.Subject, findings []review.Finding) (diags diag.Diagnostics) {
+	if len(findings) > 0 {
+		about = c.run.named(ctx, about)
+		about.GroupName = c.run.groupName(ctx, about.Target, findings)
+	}
+	for _, f := range findings {
+		switch at := c.PathOf(about.Rule, f.Key); {
+		case f.IsError():
+			diags.AddAttributeError(at, f.Summary(about), f.Detail)
+		case f.Kind == review.NotChecked:
+			c.run.warnOfNotChecked(ctx, f, &diags)
+		default:
+			diags.AddAttributeWarning(at, f.Summary(about), f.Detail)
+		}
+	}
+	return diags
+}
+
+// groupName returns the name of target's group for its findings, or "". Drift and the
+// like can come of a plan with no change, which is not to cost a request more.
+func (s *run) groupName(ctx context.Context, target policy.Target, findings []review.Finding) string {
+	ofAChange := slices.ContainsFunc(findings, func(f review.Finding) bool {
+		return !slices.Contains([]review.Kind{review.Drifted, review.NotChecked, review.NotJudged}, f.Kind)
+	})
+	if !ofAChange || !s.checksReferences() || !target.IsGroup() || target.GroupID == policy.NotKnownYet {
+		return ""
+	}
+	return s.tenant.Names(ctx, policy.Approvers{Groups: policy.TextSet{target.GroupID}})[target.GroupID]
+}
+
+// warnOfNotChecked gives one warning for the run, and so names every permission that another check may lack.
+func (s *run) warnOfNotChecked(ctx context.Context, f review.Finding, diags *diag.Diagnostics) {
+	s.notChecked.Do(func() {
+		if s.outside.Files().IsFirst(ctx, "not checked") {
+			diags.AddWarning("What the rules point at is not checked", fmt.Sprintf("%s\n\nThis is said once a run. Contexts take %s and %s, and approvers %s and %s.",
+				f.Detail, graph.PermissionReadContexts, graph.PermissionReadAccess, graph.PermissionReadUsers, graph.PermissionReadGroups))
+		}
+	})
 }

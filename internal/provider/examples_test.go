@@ -13,9 +13,9 @@ import (
 	"github.com/hashicorp/go-version"
 	"github.com/hashicorp/terraform-plugin-testing/tfversion"
 
+	"terraform-provider-pim/internal/outside"
 	"terraform-provider-pim/internal/provider"
 	"terraform-provider-pim/internal/tfrun"
-	"terraform-provider-pim/internal/tfsource"
 )
 
 // approverGroup is the group that approves in the examples.
@@ -55,7 +55,6 @@ func (w *world) openExample(dir string) *world {
 		}
 	}
 	w.workspace.Dir = filepath.Join(w.workspace.Dir, dir)
-	w.options.Dir = w.workspace.Dir
 	if main, _ := fs.ReadFile(examplesFS, dir+"/main.tf"); strings.Contains(string(main), `module "`) {
 		w.run("get").passes()
 	}
@@ -99,7 +98,7 @@ func TestEveryExampleValidatesOffline(t *testing.T) {
 				w.run(append([]string{"validate", "-no-color"}, args...)...).passes().sendsRequests(0).neverSays("Warning")
 			}
 
-			if len(tfsource.Read(tfsource.Options{Dir: w.workspace.Dir, TypePrefix: "pim_"}).UnknownNames(provider.KnownNames())) > 0 {
+			if len(outside.Look(outside.Options{Dir: w.workspace.Dir}).Source().UnknownNames(provider.KnownNames())) > 0 {
 				t.Error("the example draws the warning of a misspelt name")
 			}
 

@@ -88,10 +88,10 @@ func TestWhatElseAWriteChangesIsNamed(t *testing.T) {
 	w.converge(rule("p", exchange, approvalRule, "timeout_days = 2")).warns(`Side effect in "Exchange Administrator"`, "escalation.approvers", userB, "to nobody")
 }
 
-func TestALockedPolicyIsUnlockedWhicheverResourceGoesFirst(t *testing.T) {
+func TestAWriteToALockedPolicyWaitsForTheResourceThatUnlocksIt(t *testing.T) {
 	w := newWorld(t)
 	w.edit(exchange, approverMailRule, `{"notificationRecipients":["a@example.com"]}`)
-	w.converge(rule("limit", exchange, expirationRule, `maximum_duration = "PT1H"`) +
-		rule("unlock", exchange, approverMailRule, "recipients = []", after(ruleType(expirationRule)+".limit"))).sendsPatches(1)
+	w.converge(w.slowUntilApplyOf(ruleType(expirationRule)) + rule("limit", exchange, expirationRule, `maximum_duration = "PT1H"`) +
+		rule("unlock", exchange, approverMailRule, "recipients = []", after("terraform_data.slow")))
 	w.holds(exchange, expirationRule, lasts("PT1H"))
 }

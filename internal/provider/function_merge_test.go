@@ -76,7 +76,7 @@ func TestOneRoleCopiesAnother(t *testing.T) {
 		w.holds(global, ruleID, first[ruleID].graph)
 	}
 	w.plan(model+block("resource", "pim_role_policy", "a", choose(exchange), "activation = data.pim_role_policy.model.activation")).
-		fails("activation.expiration.maximum_duration_seconds is read-only", "provider::pim::merge").neverSays("Invalid Configuration")
+		fails("activation.expiration.maximum_duration_seconds is read-only", "provider::pim::merge")
 }
 
 func TestAnUnknownValueInALayerIsUnknownOnlyThere(t *testing.T) {

@@ -117,14 +117,9 @@ func TestRestoreRemembersAWriteThatWasNotConfirmed(t *testing.T) {
 
 func TestRestoreDoesNotUndoASuccessor(t *testing.T) {
 	w := newWorld(t)
-	config := wholePolicy("p", exchange, limit("PT1H"), restore, "lifecycle { create_before_destroy = true }")
-	w.apply(config).passes()
-	w.apply(config, "-replace=pim_role_policy.p").plans("pim_role_policy.p", "replace")
-	w.holds(exchange, expirationRule, lasts("PT1H"))
-
 	w.apply(wholePolicy("old", global, limit("PT2H"), restore)).passes()
-	w.holds(exchange, expirationRule, lasts("PT8H"))
-	w.converge(ruleResources("new", global, limit("PT3H"), restore)).sendsPatches(1).warns("Not restored in", "manages them next", "PT8H")
+	renamed := w.slowUntilApplyOf("pim_role_policy") + ruleResources("new", global, limit("PT3H"), restore, after("terraform_data.slow"))
+	w.converge(renamed).sendsPatches(1).warns("Not restored in", "manages them next", "PT8H")
 	w.holds(global, expirationRule, lasts("PT3H"))
 	w.apply("").passes()
 	w.holds(global, expirationRule, lasts("PT8H"))
@@ -139,13 +134,11 @@ func TestRestoreOverAResourceWithNoChangeIsRefused(t *testing.T) {
 	w.holds(exchange, expirationRule, lasts("PT1H"))
 }
 
-func TestATaintedResourceHandsItsEarlierValuesOn(t *testing.T) {
+func TestATaintedResourceListsItsEarlierValues(t *testing.T) {
 	w := newWorld(t)
 	w.apply(wholePolicy("p", exchange, rules{expirationRule: `maximum_duration = "PT1H"`, enablementRule: "require_ticket = true"}, restore)).passes()
 	w.run("taint", "pim_role_policy.p").passes()
-	w.apply(wholePolicy("p", exchange, limit("PT1H"), restore)).passes().warns("Cannot restore", "tainted", "require_ticket: false").sendsPatches(0)
-	w.apply("").passes()
-	w.holds(exchange, expirationRule, lasts("PT8H"))
+	w.apply(wholePolicy("p", exchange, limit("PT1H"), restore)).passes().warns("Cannot restore", "tainted", "require_ticket: false", "maximum_duration: PT8H").sendsPatches(0)
 }
 
 func TestRestoreBringsBackWhatGraphClearedAlongTheWay(t *testing.T) {

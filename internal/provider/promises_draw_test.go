@@ -145,10 +145,31 @@ func drawActors(t *rapid.T) (actors []actor) {
 	return actors
 }
 
+// pipeline is the way from a plan to its apply.
+type pipeline struct {
+	saved bool
+	// applyIn is "" for a fresh checkout, or names a folder that lasts.
+	applyIn string
+	// decoy is set where another plan is saved under the same name in between.
+	decoy bool
+	edits []turn
+}
+
+func drawPipeline(t *rapid.T) pipeline {
+	if oneIn(t, 4, "one step") {
+		return pipeline{}
+	}
+	return pipeline{
+		saved: true, applyIn: rapid.SampledFrom([]string{"", "deploy", "config"}).Draw(t, "folder"),
+		decoy: oneIn(t, 3, "decoy"), edits: drawTurns(t, "edits before the apply", 2),
+	}
+}
+
 // round is one plan and its apply.
 type round struct {
 	number, parallelism int
-	gated, saved        bool
+	gated               bool
+	pipeline            pipeline
 	actors              []actor
 	// edits are made between one resource's apply and the next.
 	edits []turn
@@ -157,7 +178,7 @@ type round struct {
 func drawRound(t *rapid.T, actors []actor, number int) round {
 	r := round{
 		number: number, parallelism: rapid.SampledFrom([]int{10, 1}).Draw(t, "parallelism"),
-		gated: oneIn(t, 2, "gated"), saved: oneIn(t, 2, "saved"), edits: drawTurns(t, "edits between", 2),
+		gated: oneIn(t, 2, "gated"), pipeline: drawPipeline(t), edits: drawTurns(t, "edits between", 2),
 	}
 	unknowns := oneIn(t, 2, "unknowns")
 	owned := map[*dial]bool{}

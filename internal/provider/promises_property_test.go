@@ -1,6 +1,7 @@
 package provider_test
 
 import (
+	"encoding/json"
 	"maps"
 	"regexp"
 	"slices"
@@ -35,7 +36,7 @@ func TestRandomRunsKeepThePromises(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		tr := &trial{world: worldOf(t, fixture.Embedded()).withFewRoles(), t: t, everStated: map[*dial]bool{}}
-		tr.options.PeerPatience = 2 * time.Second
+		tr.options.PeerTimeouts.Plan, tr.options.PeerTimeouts.Apply = 2*time.Second, 2*time.Second
 		tr.ref = rapid.SampledFrom([]fixture.Ref{global, azureOwner, members}).Draw(t, "policy")
 		tr.checksReferences = oneIn(t, 2, "references")
 		tr.edit(tr.ref, contextRule, `{"claimValue":"c1"}`)
@@ -79,13 +80,26 @@ func (tr *trial) betweenResources() {
 	if len(tr.edits) == 0 {
 		return
 	}
-	edit := tr.edits[0]
-	if tr.edits = tr.edits[1:]; tr.last[edit.dial] != edit.to && tr.turn(edit) {
-		tr.found[edit.dial], tr.last[edit.dial], tr.edited[edit.dial] = edit.to, edit.to, true
-	}
+	tr.editDuringRun(tr.edits[0])
+	tr.edits = tr.edits[1:]
 	if tr.advance { // Terraform may have reached other resources already, whose reads may then be five seconds old.
 		tr.clock.Advance(6 * time.Second)
 	}
+}
+
+func (tr *trial) editDuringRun(edit turn) {
+	if tr.last[edit.dial] != edit.to && tr.turn(edit) {
+		tr.found[edit.dial], tr.last[edit.dial], tr.edited[edit.dial] = edit.to, edit.to, true
+	}
+}
+
+// beyondTheDials is the server's record with every dial at its first position.
+func (tr *trial) beyondTheDials() map[string]any {
+	record := decode(encode(tr.server.Rules(tr.ref)))
+	for _, d := range dials {
+		d.positions[0].store(record[d.ruleID].(map[string]any))
+	}
+	return decode(encode(record))
 }
 
 func (tr *trial) play(r round) {
@@ -96,12 +110,26 @@ func (tr *trial) play(r round) {
 	tr.t.Logf("round %d, with %q over %v:\n%s", r.number, r.flags(), tr.found, config)
 
 	var planned, applied result
-	if r.saved {
+	untouched := tr.beyondTheDials()
+	if r.pipeline.saved {
+		if r.pipeline.applyIn != "config" {
+			tr.goTo("")
+		} else {
+			tr.goTo("config")
+		}
 		if planned = tr.plan(config, append(r.flags(), "-out=saved")...); !planned.ok {
 			tr.checkRefusal(planned)
 			return
 		}
-		applied = tr.run("apply", "-json", r.flags()[0], "saved")
+		if r.pipeline.decoy {
+			tr.saveAnother(drawRound(tr.t, r.actors, r.number).config(tr.ref, tr.alias()))
+		}
+		for _, edit := range r.pipeline.edits {
+			tr.editDuringRun(edit)
+		}
+		applied = tr.goTo(r.pipeline.applyIn).run("apply", "-json", r.flags()[0], "saved")
+		tr.observe()
+		tr.checkOnlyWhatThePlanShowed(r, planned)
 	} else {
 		applied = tr.apply(config, r.flags()...)
 		planned = applied
@@ -109,6 +137,9 @@ func (tr *trial) play(r round) {
 	tr.observe()
 	tr.t.Logf("the plan said:\n%s\nthe apply said:\n%s", planned.text, applied.text)
 
+	if now := tr.beyondTheDials(); !sameMeaning(untouched, now) {
+		tr.t.Fatalf("the rest of the policy went from\n%s\nto\n%s", encode(untouched), encode(now))
+	}
 	managed := r.managed(planned.changes)
 	for _, a := range r.actors {
 		for d := range a.states {
@@ -121,11 +152,16 @@ func (tr *trial) play(r round) {
 	switch {
 	case applied.ok:
 		tr.checkOneApplyIsEnough(managed, config)
-	case foreseeable && (len(applied.patches()) > 0 || r.saved) && applied.find("error", "on_destroy") == nil:
+	case foreseeable && (len(applied.patches()) > 0 || r.pipeline.saved) && applied.find("error", "on_destroy") == nil && !isForWantOfSlots(r, applied):
 		tr.t.Fatalf("the plan passed and its apply failed:\n%s", applied.text)
 	default:
 		tr.checkRefusal(applied)
 	}
+}
+
+// isForWantOfSlots holds for the accepted limit: with one slot, the apply may take a pair in another order than the plan did.
+func isForWantOfSlots(r round, applied result) bool {
+	return r.parallelism == 1 && applied.find("error", "did not run the two together") != nil
 }
 
 func (tr *trial) checkRefusal(r result) {
@@ -135,6 +171,45 @@ func (tr *trial) checkRefusal(r result) {
 			tr.t.Fatalf("the run failed, and not by a refusal:\n%s", r.text)
 		}
 	}
+}
+
+// checkOnlyWhatThePlanShowed goes by terraform show -json, and by the plan's warnings of a restore.
+func (tr *trial) checkOnlyWhatThePlanShowed(r round, planned result) {
+	var plan struct {
+		Changes []struct {
+			Address string
+			Change  struct {
+				Actions       []string
+				Before, After any
+				Unknown       any `json:"after_unknown"`
+			}
+		} `json:"resource_changes"`
+	}
+	must(json.Unmarshal([]byte(tr.run("show", "-json", "saved").passes().raw), &plan))
+	shown := map[*dial]bool{}
+	for _, c := range plan.Changes {
+		for _, a := range r.actors {
+			for d := range a.states {
+				path, isNew := a.pathOf(d), slices.Contains(c.Change.Actions, "create")
+				differs := encode(valueAt(c.Change.Before, path)) != encode(valueAt(c.Change.After, path))
+				isUnknown := strings.Contains(encode(valueAt(c.Change.Unknown, path)), "true")
+				shown[d] = shown[d] || (a.address() == c.Address && (isNew || differs || isUnknown))
+			}
+		}
+	}
+	for d := range tr.moved {
+		if !shown[d] && planned.find("warning", "Restoring", d.words+":") == nil {
+			tr.t.Fatalf("%s was changed, and the plan did not show it:\n%s", d, planned.text)
+		}
+	}
+}
+
+// valueAt stops early at what is not an object.
+func valueAt(value any, path []string) any {
+	if object, ok := value.(map[string]any); ok && len(path) > 0 {
+		return valueAt(object[path[0]], path[1:])
+	}
+	return value
 }
 
 func (tr *trial) checkLeftAlone(managed reading, planned result) {

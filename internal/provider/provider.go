@@ -4,17 +4,20 @@ package provider
 
 import (
 	"context"
-	"time"
+	"os"
 
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/function"
 	"github.com/hashicorp/terraform-plugin-framework/list"
 	"github.com/hashicorp/terraform-plugin-framework/provider"
+	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 
 	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/clock"
-	"terraform-provider-pim/internal/tfcommand"
+	"terraform-provider-pim/internal/outside"
+	"terraform-provider-pim/internal/peers"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -26,16 +29,30 @@ const Address = "terraform.local/entra/pim"
 // the real ones.
 type Options struct {
 	Version string
-	// Unlogged is set where Terraform throws the provider's log away.
-	Unlogged bool
 	auth.Options
-	Clock clock.Clock
-	// PeerPatience is how long a resource waits for another while nothing else
-	// is going on in the provider.
-	PeerPatience time.Duration
-	// Dir is where Terraform runs, and Command what it was asked to do.
-	Dir     string
-	Command func() tfcommand.Command
+	Clock        clock.Clock
+	PeerTimeouts peers.Timeouts
+	// Outside looks beside the protocol, each time that Terraform configures the provider.
+	Outside func() outside.View
+}
+
+func (o Options) getenv(name string) string {
+	if o.Getenv == nil {
+		return os.Getenv(name)
+	}
+	return o.Getenv(name)
+}
+
+func (o Options) lookOutside() outside.View {
+	if o.Outside != nil {
+		return o.Outside()
+	}
+	return outside.Look(outside.Options{Command: outside.ParentCommand(o.getenv), DataDir: o.getenv("TF_DATA_DIR")})
+}
+
+// NewServer returns the provider as Terraform speaks to it.
+func NewServer(o Options) tfprotov6.ProviderServer {
+	return serverWithLegacyTypeFlag{providerserver.NewProtocol6(&pimProvider{options: o})().(frameworkServer)}
 }
 
 type pimProvider struct{ options Options }

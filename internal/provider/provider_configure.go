@@ -14,8 +14,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-log/tflog"
 
 	"terraform-provider-pim/internal/baseline"
-	"terraform-provider-pim/internal/board"
-	"terraform-provider-pim/internal/outline"
+	"terraform-provider-pim/internal/peers"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tenant"
@@ -30,30 +29,28 @@ var (
 )
 
 func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
-	config, around, logger := tfmap.AttrsOf(req.Config.Raw), p.options.lookAround(), slog.New(terraformLog{})
-	// Terraform has validated it. An unknown argument reads as "", and so gets its
+	config, view, logger := tfmap.AttrsOf(req.Config.Raw), p.options.lookOutside(), slog.New(terraformLog{})
+	s := &run{outside: view, peers: peers.NewMeeting(view, p.options.PeerTimeouts), followsUnknowns: view.Files().Has(unknownsTopic)}
+	// Terraform has validated the arguments. An unknown one reads as "", and so gets its
 	// default for the plan and its true value for the apply.
-	consistencyTimeout, _ := parseTimeout(config.Text("consistency_timeout"))
-
-	s := &run{command: around.command, notes: around.notes, outline: outline.New(around.source, around.command)}
-	s.followsUnknowns = len(board.Read[bool](around.notes, unknownsTopic)) > 0
+	s.gates = review.Gates{
+		Weakening: policy.Fold(config.Text("weakening")), WeakeningUnknown: config.Unknown("weakening"),
+		References: policy.Fold(config.Text("references")), Baselines: baselinesOf(config),
+	}
 	s.unknownArguments = slices.DeleteFunc(unknownArguments(config), func(name string) bool { return slices.Contains(tuningArguments, name) })
 	resp.ResourceData, resp.DataSourceData, resp.ListResourceData = s, s, s
 
-	warnOfMisspeltNames(ctx, around, &resp.Diagnostics)
+	warnOfMisspeltNames(ctx, view, &resp.Diagnostics)
 
-	reviewing := review.Options{
-		Weakening: policy.Fold(config.Text("weakening")), Baselines: baselinesOf(config), References: policy.Fold(config.Text("references")),
-		WeakeningUnknown: config.Unknown("weakening"), Parallelism: around.command.Parallelism, AppliesSavedPlan: around.command.Applies != "",
-		Patience: p.options.PeerPatience, Notes: around.notes, HasAliases: around.aliases != nil, Logger: logger,
-	}
 	switch {
 	case len(s.unknownArguments) == 0:
 		if clients, ok := p.connect(ctx, config, logger, &resp.Diagnostics); ok {
-			s.tenant = tenant.New(clients, tenant.Options{
-				ConsistencyTimeout: consistencyTimeout, Turns: around.turns, Aliases: around.aliases, Clock: p.options.Clock, Logger: logger,
-			})
-			reviewing.Directory = s.tenant
+			options := tenant.Options{Clock: p.options.Clock, Logger: logger}
+			options.ConsistencyTimeout, _ = parseTimeout(config.Text("consistency_timeout"))
+			if view.Files().HasAliases() {
+				options.Aliases = view.Files()
+			}
+			s.tenant = tenant.New(clients, options)
 		}
 		warnOfUnknownGates(config, &resp.Diagnostics)
 	case req.ClientCapabilities.DeferralAllowed:
@@ -62,7 +59,6 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 		resp.Diagnostics.AddWarning("This plan cannot read the tenant", s.whyUnconnected()+
 			" It shows no drift and is not compared with the live policies. Each change is checked during the apply, before it is written.")
 	}
-	s.review = review.New(reviewing)
 }
 
 func unknownArguments(config tfmap.Attrs) []string {

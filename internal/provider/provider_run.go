@@ -9,13 +9,11 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-pim/internal/board"
-	"terraform-provider-pim/internal/outline"
+	"terraform-provider-pim/internal/outside"
+	"terraform-provider-pim/internal/peers"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfcommand"
-	"terraform-provider-pim/internal/tfmap"
 )
 
 // run is the configured provider: what the resources of one plan, or of one apply, share.
@@ -24,22 +22,18 @@ type run struct {
 	tenant           *tenant.Tenant
 	unknownArguments []string
 
-	review  *review.Reviewer
-	command tfcommand.Command
-	outline *outline.Outline
-	notes   *board.Board
+	gates   review.Gates
+	peers   *peers.Meeting
+	outside outside.View
 
-	// applying is set once Terraform has asked for a change. Terraform does not
-	// tell a provider whether it is planning or applying.
-	applying atomic.Bool
-	// followsUnknowns is set in the apply of a plan that noted an unknown object.
-	followsUnknowns         bool
+	// followsUnknowns is set in a one-step apply whose plan had an unknown role, scope or approver.
+	followsUnknowns bool
+	// createdWithReason is set once this apply has created a resource whose weakening_reason is not spent.
+	createdWithReason       atomic.Bool
 	hasUnknowns, notChecked sync.Once
-	said                    sync.Map // of warnings, by summary and detail
-
-	written   waitingList[tfmap.Attrs]
-	refreshed waitingList[predecessor]
-	reasons   reasons
+	said                    sync.Map // warnings, by summary and detail
+	imported                sync.Map // by the resource's id
+	earlierValues           sync.Map // policy.Rules, by the resource's id
 }
 
 func runOf(providerData any) *run {
@@ -62,20 +56,21 @@ func (s *run) connected(diags *diag.Diagnostics) bool {
 
 // plansUnrefreshed holds where the states in a saved plan may not be what the policies hold.
 func (s *run) plansUnrefreshed() bool {
-	return s.tenant == nil || (s.command.NoRefresh && s.command.Saves != "")
+	command := s.outside.Command()
+	return s.tenant == nil || (command.NoRefresh && command.SavesPlan)
 }
 
 const unknownsTopic = "unknown objects"
 
-// noteUnknownObject tells the apply that it may be creating a role, a scope or an approver.
+// noteUnknownObject tells a one-step apply that it may be creating a role, a scope or an approver.
 func (s *run) noteUnknownObject() {
-	s.hasUnknowns.Do(func() { _ = board.Post(s.notes, unknownsTopic, true) }) // Without the note, what is late counts as missing.
+	s.hasUnknowns.Do(func() { s.outside.Files().Post(unknownsTopic, true) }) // Without the note, what is late counts as missing.
 }
 
 // mayHaveCreatedObjects holds during an apply. What a plan cannot find may be a
 // slip, but what has got past the plan is on its way.
 func (s *run) mayHaveCreatedObjects() bool {
-	return s.applying.Load() || s.command.Applies != "" || s.followsUnknowns
+	return s.peers.Applying() || s.followsUnknowns
 }
 
 // tenantID returns "" where the tenant cannot be told. policyID may be "".
@@ -86,18 +81,40 @@ func (s *run) tenantID(ctx context.Context, target policy.Target, policyID strin
 	return s.tenant.ID(ctx, target, policyID)
 }
 
-// endpoint returns "" while the provider's arguments are not known.
-func (s *run) endpoint(target policy.Target) string {
-	if s.tenant == nil {
-		return ""
-	}
-	return s.tenant.Endpoint(target)
+// knownPolicyID makes no request, and returns "" for a policy that the run has not read.
+func (s *run) knownPolicyID(target policy.Target) string {
+	live, _ := s.tenant.Known(target)
+	return live.ID
 }
 
-// locate says which tenant and service a change is for.
-func (s *run) locate(ctx context.Context, c *review.Change, policyID string) {
-	c.Tenant, c.Endpoint = s.tenantID(ctx, c.Target, policyID), s.endpoint(c.Target)
-	c.MayReferToNew = s.mayHaveCreatedObjects()
+// placeOf says in which tenant and service a policy is. policyID may be "".
+func (s *run) placeOf(ctx context.Context, about policy.Subject, policyID string) peers.Place {
+	place := peers.Place{Subject: about, Tenant: s.tenantID(ctx, about.Target, policyID)}
+	if s.tenant != nil {
+		place.Endpoint = s.tenant.Endpoint(about.Target)
+	}
+	return place
+}
+
+func (s *run) isBeingImported(about policy.Subject) bool {
+	_, imported := s.imported.Load(about.ID())
+	return imported
+}
+
+func (s *run) checksReferences() bool { return s.tenant != nil && s.gates.References != review.Ignore }
+
+// judge gathers the facts about what a change points at, and has review.Judge judge it against one read.
+func (s *run) judge(ctx context.Context, place peers.Place, live policy.Snapshot) peers.Judge {
+	return func(own review.Change, others []review.Change) []review.Finding {
+		c := review.Case{
+			Target: place.Target, Unresolved: place.Unresolved, Policy: live, Change: own, Others: others,
+			Gates: s.gates, MayReferToNew: s.mayHaveCreatedObjects(),
+		}
+		if !s.checksReferences() {
+			return review.Judge(c, nil)
+		}
+		return review.Judge(c, c.Questions().Ask(ctx, s.tenant, place.Target))
+	}
 }
 
 // named looks up the name of a custom role that was given by its id, so that

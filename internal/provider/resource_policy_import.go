@@ -10,7 +10,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/history"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
@@ -66,7 +65,8 @@ func (r *policyResource) ImportState(ctx context.Context, req resource.ImportSta
 	}
 	about := policy.Subject{Target: target, Rule: id.Rule, Role: id.Role}
 	resp.State.Raw = adopted(r.Shape, about, policy.Live{}, resp.State.Raw.Type())
-	saveHistory(ctx, resp.Private, history.New(), &resp.Diagnostics)
+	r.newCall(resp.Private, &resp.Diagnostics).saveHistory(ctx)
+	r.run.imported.Store(about.ID(), true)
 	setIdentity(r.Shape, resp.Identity, about)
 }
 

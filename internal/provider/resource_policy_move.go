@@ -7,7 +7,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 
-	"terraform-provider-pim/internal/history"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/tfmap"
 )
@@ -84,6 +83,6 @@ func sourceOf(req resource.MoveStateRequest) tfmap.Attrs {
 
 func (r *wholePolicyResource) takeOver(ctx context.Context, about policy.Subject, resp *resource.MoveStateResponse) {
 	resp.TargetState.Raw = adopted(r.Shape, about, policy.Live{}, resp.TargetState.Raw.Type())
-	saveHistory(ctx, resp.TargetPrivate, history.New(), &resp.Diagnostics)
+	r.newCall(resp.TargetPrivate, &resp.Diagnostics).saveHistory(ctx)
 	setIdentity(r.Shape, resp.TargetIdentity, about)
 }

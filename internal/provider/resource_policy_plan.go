@@ -2,163 +2,154 @@ package provider
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
+	"slices"
 
-	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
-	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/history"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tfmap"
 )
 
-// planning is one call to plan a resource that the configuration has.
+// planning is one call to plan a resource.
 type planning struct {
-	*policyResource
-	// values.Prior is nil where there is no state, and in the second call for a replacement.
-	values   tfmap.Versions
+	*call
+	config tfmap.Attrs
+	// about holds as much as is known of the policy. resolved is false while the rest waits for the apply.
 	about    policy.Subject
 	resolved bool
-	past     history.History
-	// id links the two calls in which Terraform plans a replacement.
-	id      string
-	private privateState
-	diags   *diag.Diagnostics
 }
 
-func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
-	defer r.run.review.Enter()()
-	config, prior := tfmap.AttrsOf(req.Config.Raw), tfmap.AttrsOf(req.State.Raw)
-	p := &planning{policyResource: r, id: rand.Text(), private: resp.Private, diags: &resp.Diagnostics}
-	p.past = loadHistory(ctx, req.Private, prior, p.diags)
-	if prior != nil {
-		r.forgetRefreshed(prior)
-	}
-	if req.Plan.Raw.IsNull() {
-		p.planDestroy(ctx, prior)
-		return
-	}
-
-	p.values = tfmap.Versions{Written: r.takeWritten(config, prior), Effective: config, Prior: prior}
-	if p.about, p.resolved = r.resolve(ctx, config, prior, p.diags); p.diags.HasError() {
-		return
-	}
-	kept := prior
-	if prior != nil {
-		resp.RequiresReplace = r.replacements(config, prior, p.about, p.resolved)
-	}
-	if len(resp.RequiresReplace) > 0 {
+func (p *planning) plannedState(ctx context.Context, state tftypes.Value, replaced bool) tftypes.Value {
+	kept := p.prior
+	if replaced {
 		kept = nil
 	}
-	settings := r.Fields.Plan(config, kept)
+	settings := p.Fields.Plan(p.config, kept)
 	if settings.Withholds {
-		noteWithholding(ctx)
+		setLegacyTypeFlag(ctx)
 	}
-	changing := kept == nil || r.Fields.Differ(settings.Values, kept)
-	planned := tfmap.Merged(settings.Values, r.planSelection(config, kept, p.about, p.resolved, changing))
-	resp.Plan.Raw = planned.Object(req.Plan.Raw.Type())
-	if r.run.plansUnrefreshed() && !resp.Plan.Raw.Equal(req.State.Raw) {
+	changing := kept == nil || p.Fields.Differ(settings.Values, kept)
+	planned := tfmap.Merged(settings.Values, p.planSelection(p.config, kept, p.about, p.resolved, changing))
+	value := planned.Object(state.Type())
+	if p.run.plansUnrefreshed() && !value.Equal(state) {
 		// The plan's JSON would not show that nothing was refreshed.
 		planned[tfmap.Pending] = tfmap.Unknown(tftypes.Bool)
-		resp.Plan.Raw = planned.Object(req.Plan.Raw.Type())
+		value = planned.Object(state.Type())
 	}
-
-	switch {
-	case r.run.command.Destroy: // Terraform makes this plan only to refresh.
-	case prior == nil:
-		p.reviewCreate(ctx)
-	case kept == nil:
-		// Terraform shows only this call's warnings, so both halves are reviewed here too.
-		p.reviewReplacement(ctx, p.leaveForSecondCall(ctx))
-	default:
-		p.leaveForSecondCall(ctx)
-		p.reviewUpdate(ctx, resp.Plan.Raw.Equal(req.State.Raw))
-	}
+	return value
 }
 
-func (p *planning) reviewUpdate(ctx context.Context, idle bool) {
-	c := p.changeOf(p.about, p.values)
-	c.Resource = p.id
-	if idle {
-		c.Action = review.Idle
-	}
-	live, read := p.readForUpdate(ctx, c)
-	if p.diags.HasError() {
+func (p *planning) judgeUpdate(ctx context.Context, idle bool) {
+	change := p.changeOf(p.about, p.config, p.prior)
+	change.Idle = idle
+	mayBeReplaced := p.lifecycleOf(p.about, p.config).MayBeReplaced()
+	live, isRead := p.readForUpdate(ctx, change, mayBeReplaced)
+	if p.failed() {
 		return
 	}
-	p.run.locate(ctx, &c, live.ID)
-	if read && !p.past.IsOfAnother(c.Tenant) {
-		p.warnOfDrift(ctx, p.about, p.past.DriftOfStated(c.Known(), live.Live), live.Live, p.diags)
-		p.offer(review.Holding, predecessor{ID: p.id, Target: c.Target, past: p.past}, c.Tenant)
+	peer := p.peerOf(ctx, p.about, live.ID, change)
+	old := p.planDestroyOfPrior(ctx, peer.ID) // Only Terraform knows whether it will replace the resource.
+	if isRead && !p.past.IsOfAnother(peer.Tenant) {
+		p.warnOfDrift(ctx, p.about, p.past.DriftOfStated(change.Stated(live.Rules), live.Live), live.Live)
 	}
-	found := p.run.review.Plan(ctx, c, live)
-	p.say(ctx, p.about, append(found, p.ifReplaced(ctx, c, live, found)...), p.diags)
+	found := p.run.peers.Plan(ctx, peer, p.run.judge(ctx, peer.Place, live))
+	if mayBeReplaced {
+		found = append(found, p.ifReplaced(ctx, old, peer, live, found)...)
+	}
+	p.say(ctx, p.about, found)
+}
+
+// judgeCreate is for a new resource, and for the second call of a replacement.
+func (p *planning) judgeCreate(ctx context.Context) {
+	old := p.takePlannedDestroy(ctx)
+	if old.ID == "" {
+		p.planInCaseTainted(ctx)
+	}
+	p.judgeNew(ctx, old, p.changeOf(p.about, p.config, nil))
+}
+
+// judgeNew judges a new resource, and the destroy of the one that it replaces, if any.
+func (p *planning) judgeNew(ctx context.Context, old plannedDestroy, change review.Change) {
+	live := p.readPolicy(ctx, change)
+	if p.failed() {
+		return
+	}
+	peer := p.peerOf(ctx, p.about, live.ID, change)
+	peer.Unresolved = !p.resolved
+	if old.ID != "" {
+		peer.ID, old.Reason, old.Succeeded, old.NotShown = old.ID, change.Reason, nil, nil
+		if p.resolved && p.about.Target == old.Subject.Target {
+			old.Succeeded = p.past.Original.Filter(change.Known().States)
+		}
+		p.run.peers.Announce(peer)
+		p.judgeDestroyOf(ctx, old)
+	}
+	p.say(ctx, p.about, p.run.peers.Plan(ctx, peer, p.run.judge(ctx, peer.Place, live)))
 }
 
 // readForUpdate falls back on the state, which a resource with no change is not worth a request to improve on.
-func (p *planning) readForUpdate(ctx context.Context, c review.Change) (live policy.Snapshot, read bool) {
+func (p *planning) readForUpdate(ctx context.Context, change review.Change, mayBeReplaced bool) (live policy.Snapshot, isRead bool) {
+	mayWriteUnrefreshed := mayBeReplaced && p.run.outside.Command().NoRefresh
 	switch {
 	case p.run.tenant == nil:
-	case c.Action == review.Idle && !p.mayBeReplacedUnrefreshed():
-		live, read = p.run.tenant.Known(c.Target)
+	case change.Idle && !mayWriteUnrefreshed:
+		live, isRead = p.run.tenant.Known(p.about.Target)
 	default:
-		live = p.readPolicy(ctx, c)
-		read = live.Rules != nil
+		live = p.readPolicy(ctx, change)
+		isRead = live.Rules != nil
 	}
-	if !read {
-		held := p.Fields.Held(p.values.Prior, p.about.Rule)
-		live = policy.Snapshot{Live: policy.Live{ID: p.values.Prior.Text("policy_id"), Rules: held}, Found: held}
+	if !isRead {
+		held := p.Fields.Held(p.prior, p.about.Rule)
+		live = policy.Snapshot{Live: policy.Live{ID: p.prior.Text("policy_id"), Rules: held}, Found: held}
 	}
-	return live, read
-}
-
-// mayBeReplacedUnrefreshed holds where a resource with no change may yet write over what its state does not show.
-func (p *planning) mayBeReplacedUnrefreshed() bool {
-	return p.run.command.NoRefresh && p.blocksOf(p.about, p.values.Written).MayBeReplaced()
+	return live, isRead
 }
 
 // readPolicy returns no rules where the policy cannot be read yet.
-func (p *planning) readPolicy(ctx context.Context, c review.Change) policy.Snapshot {
-	if c.Unresolved || p.run.tenant == nil {
+func (p *planning) readPolicy(ctx context.Context, change review.Change) policy.Snapshot {
+	if slices.Contains(change.Unknown, policy.ApproverList) || slices.Contains(change.Unknown, policy.EscalationList) {
+		p.run.noteUnknownObject()
+	}
+	if !p.resolved || p.run.tenant == nil {
 		return policy.Snapshot{}
 	}
-	p.run.tenant.Reach(c.Target)
-	live, err := p.run.tenant.Policy(ctx, c.Target)
+	target := p.about.Target
+	p.run.tenant.Reach(target)
+	live, err := p.run.tenant.Policy(ctx, target)
 	if missing, ok := errors.AsType[*tenant.MissingError](err); ok {
 		if missing.MayBeCreated() {
-			p.warnOfAbsence(c.Subject)
+			p.warnOfAbsence()
 			return policy.Snapshot{}
 		}
-		if p.run.tenant.ComesLate(c.Target) && p.run.mayHaveCreatedObjects() {
+		if p.run.tenant.ComesLate(target) && p.run.mayHaveCreatedObjects() {
 			return policy.Snapshot{} // The write waits for it, and judges the change.
 		}
-		live, err = p.run.tenant.Existing(ctx, c.Target)
+		live, err = p.run.tenant.Existing(ctx, target)
 	}
-	for _, id := range append(c.Want.WithoutVacuous(live.Rules).IDs(), c.Rule) {
+	for _, id := range append(change.Want.WithoutVacuous(live.Rules).IDs(), p.about.Rule) {
 		if err == nil {
-			err = requireRule(live.Rules, policy.Subject{Rule: id})
+			err = requireRule(live.Rules, id)
 		}
 	}
 	if err != nil {
-		p.diags.AddAttributeError(path.Root("role"), "Cannot read "+c.Label(), tenant.Explain(err))
+		p.diags.AddAttributeError(path.Root("role"), "Cannot read "+p.about.Label(), tenant.Explain(err))
 	}
 	return live
 }
 
 // warnOfAbsence gives no error, because this may be the plan that Terraform makes
 // during the apply, seconds after it created the group or the scope.
-func (p *planning) warnOfAbsence(about policy.Subject) {
+func (p *planning) warnOfAbsence() {
 	noun, argument := "group", "group_id"
-	if about.Target.IsAzure() {
+	if p.about.Target.IsAzure() {
 		noun, argument = "scope", "scope"
 	}
 	p.run.noteUnknownObject()
-	p.diags.AddAttributeWarning(path.Root(argument), "PIM does not list "+about.Label()+" yet", fmt.Sprintf("The %s is new, or %s is wrong. "+
+	p.diags.AddAttributeWarning(path.Root(argument), "PIM does not list "+p.about.Label()+" yet", fmt.Sprintf("The %s is new, or %s is wrong. "+
 		"The apply waits for it, up to consistency_timeout, and compares the change with the live policy before it writes.", noun, argument))
 }

@@ -2,177 +2,76 @@ package provider
 
 import (
 	"context"
-	"sync"
+	"slices"
 
-	"terraform-provider-pim/internal/history"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+
+	"terraform-provider-pim/internal/peers"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
-	"terraform-provider-pim/internal/tfmap"
 )
 
-// Terraform plans a replacement in two calls: the first as if for an update,
-// the second as if for a new resource. It shows the first one's warnings, plans
-// no destroy for the old half, and gives that the second one's private state.
+// Terraform plans a replacement in two calls. The first has the prior state, and the configuration
+// after ignore_changes. The second has no state, and the configuration as it is written.
+// Terraform shows the first one's warnings, and drops those of the second.
 
-// predecessorKey is in the private state of plans only.
-const predecessorKey = "predecessor"
-
-// predecessor is the resource that a plan may replace.
-type predecessor struct {
-	ID       string        `json:"id"`
-	Target   policy.Target `json:"target"`
-	Rule     policy.RuleID `json:"rule"`
-	Role     string        `json:"role"`
-	Restores bool          `json:"restores"`
-	Reason   string        `json:"reason"`
-	// Tainted is set where the plan was not shown the resource, and had only its refresh to go by.
-	Tainted bool `json:"tainted"`
-	// Kept is what the successor states of the same policy, and NewReason its weakening_reason, if unspent.
-	Kept      policy.Rules `json:"kept"`
-	NewReason string       `json:"new_reason"`
-
-	past history.History
-	// successor is known only to the plan.
-	successor *review.Change
+// warnOfReplacement is the first call for a resource that chooses another policy. Errors are left to the second.
+func (p *planning) warnOfReplacement(ctx context.Context) {
+	old, all := p.planDestroyOfPrior(ctx, newID()), p.diags
+	p.diags = &diag.Diagnostics{}
+	p.judgeNew(ctx, old, p.replacementChange())
+	all.Append(p.diags.Warnings()...)
 }
 
-func (r *policyResource) predecessorOf(state tfmap.Attrs, past history.History) predecessor {
-	about := r.Subject(state)
-	return predecessor{
-		Target: about.Target, Rule: about.Rule, Role: about.Role,
-		Restores: restores(state), Reason: state.Text("weakening_reason"), past: past,
+// replacementChange is what the first call can tell of the new resource. What ignore_changes hides counts as unknown.
+func (p *planning) replacementChange() review.Change {
+	change := p.changeOf(p.about, p.config, nil)
+	asBefore := change.Want.Except(p.Fields.Change(p.config, p.prior, p.about.Rule).Want)
+	_, hidden := p.ignoredOf(asBefore, p.about, p.config)
+	change.Want, change.Unknown = change.Want.Except(hidden), slices.AppendSeq(change.Unknown, hidden.Keys())
+	return change
+}
+
+// ifReplaced is the first call for -replace and replace_triggered_by. It warns of what
+// both halves would do, beyond what the findings of the update say.
+func (p *planning) ifReplaced(ctx context.Context, old plannedDestroy, peer peers.Peer, live policy.Snapshot, ofUpdate []review.Finding) (warnings []review.Finding) {
+	judge := p.run.judge(ctx, peer.Place, live)
+	peer.Change = p.replacementChange()
+	found := p.run.peers.Preview(peer, judge)
+	if old.Restores && !p.past.IsOfAnother(peer.Tenant) {
+		created := peer.Change
+		peer.Change = review.Change{Restores: true, Reason: created.Reason}
+		peer.Change.Want = p.past.Original.Filter(func(k policy.Key) bool { return !created.Covers(k) })
+		found = slices.Concat(found, p.run.peers.Preview(peer, judge), review.Restore(peer.Change.Want, live.Rules))
 	}
-}
-
-func (old predecessor) subject() policy.Subject {
-	return policy.Subject{Target: old.Target, Rule: old.Rule, Role: old.Role}
-}
-
-func (p *planning) leaveForSecondCall(ctx context.Context) predecessor {
-	old := p.predecessorOf(p.values.Prior, p.past)
-	old.ID = p.id
-	saveJSON(ctx, p.private, predecessorKey, old, p.diags)
-	saveJSON(ctx, p.private, "tenant", p.past.Tenant, p.diags)
-	return old
-}
-
-// noteRefreshed is for a tainted resource, which Terraform refreshes and then plans as if it were new.
-func (r *policyResource) noteRefreshed(state tfmap.Attrs, past history.History) {
-	r.run.refreshed.add(r.Subject(state).ID(), r.predecessorOf(state, past))
-}
-
-func (r *policyResource) forgetRefreshed(state tfmap.Attrs) {
-	r.run.refreshed.takeNearest(r.Subject(state).ID(), func(old predecessor) (int, bool) {
-		return 0, old.Reason == state.Text("weakening_reason") && old.Restores == restores(state)
-	})
-}
-
-func (p *planning) reviewCreate(ctx context.Context) {
-	var old predecessor
-	if loadJSON(ctx, p.private, predecessorKey, &old, p.diags) {
-		old.past, p.id = p.past, old.ID
-		p.reviewReplacement(ctx, old)
-		return
-	}
-	c := p.creation()
-	old, mayBeTainted := p.run.refreshed.only(p.about.ID())
-	if mayBeTainted = mayBeTainted && p.resolved; mayBeTainted {
-		old.Tainted, old.Kept = true, c.Known()
-		c.GiveReason(c.Reason, old.Reason)
-		saveHistory(ctx, p.private, old.past, p.diags)
-		saveJSON(ctx, p.private, predecessorKey, old, p.diags)
-	}
-	p.run.reasons.spendIfReplaced(&c)
-	if live := p.readPolicy(ctx, c); !p.diags.HasError() {
-		p.run.locate(ctx, &c, live.ID)
-		if old.ID = p.id; mayBeTainted && !old.past.IsOfAnother(c.Tenant) {
-			p.offer(review.HandingOver, old, c.Tenant)
+	for _, f := range found {
+		if f.Kind != review.NotChecked && !slices.ContainsFunc(ofUpdate, func(said review.Finding) bool { return said.Title == f.Title }) {
+			f.Severity, f.Title = review.Warning, f.Title+", if the resource is replaced"
+			warnings = append(warnings, f)
 		}
-		if mayBeTainted {
-			p.say(ctx, p.about, p.run.review.SpentReasonOnReplacement(c, live), p.diags)
-		}
-		p.say(ctx, p.about, p.run.review.Plan(ctx, c, live), p.diags)
+	}
+	return warnings
+}
+
+// Terraform refreshes a tainted resource, and then plans it as if it were new. Its destroy gets that
+// plan's private state in place of its own. So its earlier values cannot be restored, but only listed.
+
+func (c *call) noteInCaseTainted(about policy.Subject) {
+	if restores(c.prior) && len(c.past.Original) > 0 {
+		c.run.earlierValues.Store(about.ID(), c.past.Original)
 	}
 }
 
-// creation is the resource's change were it new, when ignore_changes does not hold.
-func (p *planning) creation() review.Change {
-	c := p.changeOf(p.about, tfmap.Versions{Written: p.values.Written, Effective: p.values.Written})
-	c.Resource, c.Unresolved = p.id, !p.resolved
-	return c
-}
-
-func (p *planning) reviewReplacement(ctx context.Context, old predecessor) {
-	c := p.creation()
-	c.GiveReason(c.Reason, old.Reason)
-	live := p.readPolicy(ctx, c)
-	if p.diags.HasError() {
-		return
-	}
-	p.run.locate(ctx, &c, live.ID)
-	p.run.review.Announce(c)
-
-	old.succeededBy(c)
-	saveJSON(ctx, p.private, predecessorKey, old, p.diags)
-	p.reviewDeparture(ctx, old)
-	found := append(p.run.review.Plan(ctx, c, live), p.run.review.SpentReasonOnReplacement(c, live)...)
-	p.say(ctx, p.about, found, p.diags)
-}
-
-func (old *predecessor) succeededBy(c review.Change) {
-	old.NewReason, old.successor = c.Reason, &c
-	if !c.Unresolved && c.Target == old.Target {
-		old.Kept = c.Known()
+func (p *planning) planInCaseTainted(ctx context.Context) {
+	if values, ok := p.run.earlierValues.Load(p.about.ID()); ok {
+		p.savePlannedDestroy(ctx, plannedDestroy{ToList: values.(policy.Rules)})
 	}
 }
 
-// ifReplaced is for -replace and replace_triggered_by, which only the second call shows.
-func (p *planning) ifReplaced(ctx context.Context, planned review.Change, live policy.Snapshot, found []review.Finding) []review.Finding {
-	mayBeNamed := p.blocksOf(p.about, p.values.Written).MayBeReplaced()
-	if !mayBeNamed && (p.run.command.Known() || !p.Fields.Differ(p.values.Written, p.values.Effective)) {
-		return nil
+func (c *call) warnOfTainted(destroy plannedDestroy) {
+	detail := "Terraform withholds the record of the earlier values when it replaces a tainted resource, so the settings stay as they are."
+	if len(destroy.ToList) > 0 {
+		detail += " The new resource cannot go back to these either:\n\n" + review.ListValues(destroy.ToList)
 	}
-	c, old := p.creation(), p.predecessorOf(p.values.Prior, p.past)
-	c.Tenant, c.Endpoint, old.ID = planned.Tenant, planned.Endpoint, p.id
-	c.GiveReason(c.Reason, old.Reason)
-	halves := []review.Change{c}
-	if mayBeNamed && old.Restores && !old.past.IsOfAnother(c.Tenant) {
-		old.succeededBy(c)
-		halves = append(halves, p.restoration(old, c.Tenant))
-	}
-	return p.run.review.IfReplaced(ctx, halves, live, found)
-}
-
-// reasons carries a weakening_reason between the halves of a replacement during
-// the apply, where Terraform shows each half nothing of the other.
-type reasons struct {
-	spent   sync.Map // by the reason's meaning
-	created sync.Map // the latest reason, by resource type
-}
-
-func (rs *reasons) noteDestroyed(old predecessor) {
-	if old.ID != "" || old.Tainted {
-		rs.spent.Store(old.subject().ID()+policy.Fold(old.Reason), true)
-	}
-}
-
-func (rs *reasons) spendIfReplaced(c *review.Change) {
-	if _, spent := rs.spent.Load(c.ID() + policy.Fold(c.Reason)); spent {
-		c.GiveReason(c.Reason, c.Reason)
-	}
-}
-
-func (rs *reasons) noteCreated(typeName string, c review.Change) {
-	if c.Reason != "" {
-		rs.created.Store(typeName, c.Reason)
-	}
-}
-
-// ofSuccessor is for create_before_destroy, whose old half is planned only during the apply.
-func (rs *reasons) ofSuccessor(typeName string, old predecessor) string {
-	stored, _ := rs.created.Load(typeName)
-	if reason, _ := stored.(string); !policy.SameText(reason, old.Reason) {
-		return reason
-	}
-	return ""
+	c.diags.AddWarning("Cannot restore "+destroy.Subject.Label(), detail)
 }

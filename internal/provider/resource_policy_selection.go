@@ -68,6 +68,9 @@ func partlyKnown(config tfmap.Attrs) policy.Target {
 
 // replacements lists the selectors that choose, or may choose, something else.
 func (r *policyResource) replacements(config, prior tfmap.Attrs, about policy.Subject, resolved bool) (paths path.Paths) {
+	if prior == nil {
+		return nil
+	}
 	before := r.Subject(prior)
 	differs := map[string]bool{
 		"role":           about.Target.RoleID != before.Target.RoleID,

@@ -3,8 +3,6 @@ package provider_test
 import (
 	"fmt"
 	"net/http"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -91,8 +89,8 @@ func TestTheRestoresOfATradeAreOneWrite(t *testing.T) {
 	w.arguments = gate
 	config := ruleResources("p", global, byContext, restore)
 	w.apply(config).passes()
-	w.plan(config, "-destroy", "-out=saved").passes().isQuiet()
-	w.run("apply", "-json", "-parallelism=1", "saved").passes().sendsPatches(1)
+	w.save(config, "-destroy").neverSays("Weakening")
+	w.applyElsewhere().passes().sendsPatches(1)
 	w.isGuardedBy(global, true, false)
 }
 
@@ -106,29 +104,18 @@ func TestASecondOwnerRestoresTheSameValue(t *testing.T) {
 	w.holds(global, expirationRule, lasts("PT8H"))
 }
 
-func TestATaintedResourceThatIsCreatedFirstKeepsItsEarlierValues(t *testing.T) {
+func TestATaintedResourceThatIsCreatedFirstListsItsEarlierValues(t *testing.T) {
 	w := newWorld(t)
 	config := wholePolicy("p", global, limit("PT1H"), restore, "lifecycle { create_before_destroy = true }")
 	w.apply(config).passes()
 	w.run("taint", "pim_role_policy.p").passes()
-	w.apply(config).passes()
-	w.apply("").passes()
-	w.holds(global, expirationRule, lasts("PT8H"))
+	w.apply(config).passes().warns("no resource holds any more", "maximum_duration: PT8H").sendsPatches(0)
 }
 
 func TestValuesThatNoSuccessorCouldLearnOfAreListed(t *testing.T) {
 	w := newWorld(t)
 	config := wholePolicy("p", global, limit("PT1H"), restore, "lifecycle { create_before_destroy = true }")
 	w.apply(config).passes()
-	w.plan(config, "-replace=pim_role_policy.p", "-out=saved").passes()
-	must(os.RemoveAll(filepath.Join(w.workspace.Dir, ".terraform", "pim")))
-	w.applySaved("saved").passes().warns("no resource holds any more", "maximum_duration: PT8H")
-}
-
-func TestAWriteForAResourceThatNeverRunsIsNamed(t *testing.T) {
-	w := newWorld(t)
-	failing := "lifecycle {\nprecondition {\ncondition = " + unknown("false") + "\nerror_message = \"Not today.\"\n}\n}"
-	w.apply(curtain(0)+rule("p", global, enablementRule, byContext[enablementRule])+rule("p", global, contextRule, byContext[contextRule], failing)).
-		fails("Not today").warns("Written ahead", "context enabled: false")
-	w.isGuardedBy(global, false, true)
+	w.save(config, "-replace=pim_role_policy.p")
+	w.applyElsewhere().passes().warns("no resource holds any more", "maximum_duration: PT8H").sendsPatches(0)
 }

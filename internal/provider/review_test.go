@@ -79,7 +79,7 @@ func TestEachKindOfLoosening(t *testing.T) {
 
 			// Going back is a tightening, except where a value was exchanged for another.
 			w.arguments = ""
-			if r := w.plan("").passes().warns("claim_value").warns("recipients").warns("Approvers removed", userB); len(r.diagnostics) != 3 {
+			if r := w.plan("").passes().warns("claim_value").warns("recipients").warns("Approvers removed", userB); len(r.diagnostics) != 3+len(r.find("warning", "Restoring")) {
 				t.Errorf("tightening says:\n%s", r.text)
 			}
 		})
@@ -239,11 +239,11 @@ func TestAnIgnoredClaimIsNeitherDriftNorWeakening(t *testing.T) {
 	w.plan(later("on", "false") + config("terraform_data.on.output", "c2")).passes().neverSays("Weakening")
 }
 
-func TestAnUpdateOfOnDestroyAloneIsComparedWithTheLivePolicy(t *testing.T) {
+func TestAnUpdateOfOnDestroyAloneWritesNothing(t *testing.T) {
 	w := newWorld(t)
 	w.apply(wholePolicy("p", exchange, limit("PT8H"))).passes()
 	w.edit(exchange, expirationRule, lasts("PT1H"))
-	w.plan(wholePolicy("p", exchange, limit("PT8H"), restore), "-refresh=false").warns("Weakening", "from PT1H to PT8H")
+	w.apply(wholePolicy("p", exchange, limit("PT8H"), restore), "-refresh=false").passes().warns("Drift in").sendsPatches(0)
 }
 
 func TestAReplacementWithoutARefreshIsComparedWithTheLivePolicy(t *testing.T) {

@@ -10,9 +10,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 )
 
-// testdata/state-v0.json is a state file, private state included, as the first
-// release wrote it for this configuration. Users hold such files, so it is
-// never regenerated: a new format gets a file and a test of its own.
+// testdata holds state files, private state included, as releases wrote them: 0.1.0 is commit d782cfa,
+// and 0.2.0 is 820b57c. Users hold such files, so they are never regenerated.
 func stateV0Config() string {
 	first, _ := fixtureCast.policies()
 	return wholePolicy("p", members, first.settings(), restore) + ruleResources("p", exchange, rules{
@@ -21,20 +20,31 @@ func stateV0Config() string {
 	}, restore)
 }
 
-func TestStateOfTheFirstReleaseOpensWhole(t *testing.T) {
-	w := newWorld(t)
-	original := encode([]any{w.server.Rules(members), w.server.Rules(exchange)})
-	w.apply(stateV0Config()).passes() // This brings the tenant to where that release left it.
+func TestStateOfEachReleaseOpensWhole(t *testing.T) {
+	t.Parallel()
+	for release, config := range map[string]string{
+		"0.1.0": stateV0Config(),
+		"0.2.0": stateV0Config() + wholePolicy("azure", azureOwner, limit("PT10H"), restore, because("CHG-1")),
+	} {
+		t.Run(release, func(t *testing.T) {
+			w := newWorld(t)
+			stored := func() map[string]any {
+				return decode(encode(map[string]any{"group": w.server.Rules(members), "role": w.server.Rules(exchange), "azure": w.server.Rules(azureOwner)}))
+			}
+			original := stored()
+			w.apply(config).passes() // This brings the tenant to where that release left it.
 
-	state, err := os.ReadFile("testdata/state-v0.json")
-	must(err)
-	must(w.workspace.Write("terraform.tfstate", string(state)))
-	w.plan(stateV0Config(), "-refresh=false").isEmpty().isQuiet()
-	w.plan(stateV0Config()).isEmpty().isQuiet()
+			state, err := os.ReadFile("testdata/state-" + release + ".json")
+			must(err)
+			must(w.workspace.Write("terraform.tfstate", string(state)))
+			w.plan(config, "-refresh=false").isEmpty().isQuiet()
+			w.plan(config).isEmpty().isQuiet()
 
-	w.apply(stateV0Config(), "-destroy").passes()
-	if restored := encode([]any{w.server.Rules(members), w.server.Rules(exchange)}); !sameMeaning(decode(`{"v":`+restored+`}`), decode(`{"v":`+original+`}`)) {
-		t.Errorf("restored\n%s\nwant\n%s", restored, original)
+			w.apply(config, "-destroy").passes()
+			if restored := stored(); !sameMeaning(restored, original) {
+				t.Errorf("restored\n%s\nwant\n%s", encode(restored), encode(original))
+			}
+		})
 	}
 }
 
@@ -54,7 +64,7 @@ func TestIdentityOfTheFirstReleaseStaysTheSame(t *testing.T) {
 			Instances []struct{ Attributes json.RawMessage }
 		}
 	}
-	data, err := os.ReadFile("testdata/state-v0.json")
+	data, err := os.ReadFile("testdata/state-0.1.0.json")
 	must(errors.Join(err, json.Unmarshal(data, &file)))
 	if file.Resources[0].Type != typeName {
 		t.Fatalf("the state begins with %s", file.Resources[0].Type)

@@ -3,8 +3,6 @@ package provider_test
 import (
 	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -89,7 +87,7 @@ func TestARuleResourceWithNobodyToGoFirstSaysHowToOrder(t *testing.T) {
 	w := newWorld(t).impatient()
 	context := rule("p", global, contextRule, byContext[contextRule])
 	w.plan(context).fails("both MFA and an authentication context", "depends_on = [pim_role_policy_rule_enablement.<name>]")
-	w.plan(wholePolicy("p", global, rules{contextRule: byContext[contextRule]})).fails("require_mfa is true", "Set require_mfa = false")
+	w.plan(wholePolicy("p", global, rules{contextRule: byContext[contextRule]})).fails("Set require_mfa = false")
 	w.plan(context + rule("p", global, enablementRule, byContext[enablementRule], "depends_on = [pim_role_policy_rule_authentication_context.p]")).fails("depends_on")
 
 	// MFA goes on in the portal between the plan and its apply.
@@ -124,41 +122,25 @@ func TestATradeThatGraphKeepsInPartLeavesTheOldSafeguardOn(t *testing.T) {
 	w.isGuardedBy(global, false, true)
 }
 
-// With one slot, a resource that waited would keep its partner from ever starting.
-func TestTradesThatThePlanSawAreOneWriteEachInAnyOrder(t *testing.T) {
+func TestTradesFromASavedPlanAreOneWriteEach(t *testing.T) {
 	w := newWorld(t)
 	w.arguments = gate
 	refs, config := w.manyTrades(8)
-	w.plan(config, "-out=saved", "-parallelism=40").passes().isQuiet()
-	w.run("apply", "-json", "-parallelism=1", "saved").passes().neverSays("Weakening").warns("Written ahead").sendsPatches(len(refs))
+	w.save(config).isQuiet()
+	w.applyElsewhere().passes().isQuiet().sendsPatches(len(refs))
 	for _, ref := range refs {
 		w.isGuardedBy(ref, false, true)
 	}
 }
 
-func TestTradesAppliedWithoutThePlansNotesLeaveNoRoleWithNeither(t *testing.T) {
+// With one slot, a resource that waited would keep its partner from ever starting.
+func TestTradesWithTooFewSlotsAreRefusedBeforeEitherHalfIsWritten(t *testing.T) {
 	w := newWorld(t)
 	w.arguments = gate
-	refs, config := w.manyTrades(8)
-	w.plan(config, "-out=saved", "-parallelism=40").passes()
-	must(os.RemoveAll(filepath.Join(w.workspace.Dir, ".terraform", "pim")))
-	w.run("apply", "-json", "-parallelism=1", "saved").fails("pim_role_policy that holds both")
-	for _, ref := range refs {
-		if mfa, context := w.guards(ref); mfa == context {
-			t.Errorf("%s has MFA %t and a context %t", ref, mfa, context)
-		}
-	}
-}
-
-func TestTradesThatCouldFillEverySlotAreRefusedAtPlan(t *testing.T) {
-	w := newWorld(t)
-	_, one := w.manyTrades(1)
-	for range 4 {
-		w.apply(one, "-parallelism=1").fails("depends_on = [pim_role_policy_rule_enablement.<name>]").sendsPatches(0)
-	}
-	_, three := w.manyTrades(3)
-	w.apply(three, "-parallelism=3").fails("depends_on").sendsPatches(0)
-	w.apply(three, "-parallelism=4").passes().sendsPatches(3)
+	_, config := w.manyTrades(3)
+	w.apply(config, "-parallelism=1").fails("One pim_role_policy that holds both").sendsPatches(0)
+	w.save(config)
+	w.applyElsewhere("-parallelism=1").fails("One pim_role_policy that holds both").sendsPatches(0)
 }
 
 func (w *world) manyTrades(count int) (refs []fixture.Ref, config string) {

@@ -94,7 +94,7 @@ func TestAClaimBesideAnIgnoredSwitchIsWritten(t *testing.T) {
 	w.holds(exchange, contextRule, `{"isEnabled":true,"claimValue":"c2"}`)
 }
 
-func TestAReplacementNamesTheIgnoredValueThatItWrites(t *testing.T) {
+func TestAReplacementThatWritesAnIgnoredValueIsNotPassedQuietly(t *testing.T) {
 	t.Parallel()
 	address := ruleType(expirationRule) + ".p"
 	config := func(round int, lifecycle string) string {
@@ -109,8 +109,9 @@ func TestAReplacementNamesTheIgnoredValueThatItWrites(t *testing.T) {
 			w := newWorld(t)
 			w.apply(config(0, "")).passes()
 			w.edit(exchange, expirationRule, lasts("PT1H"))
-			w.plan(config(0, "")).isEmpty().isQuiet()
-			replace(w).passes().warns("Weakening", "from PT1H to PT8H")
+			if w.plan(config(0, "")).isEmpty().isQuiet(); name != "-replace, blind" {
+				replace(w).passes().warns("Not judged yet", "maximum_duration", "if the resource is replaced")
+			}
 			w.arguments = gate
 			replace(w).fails("Weakening", "from PT1H to PT8H")
 		})

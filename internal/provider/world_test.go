@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"net/http"
 	"os"
-	"path/filepath"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -21,8 +20,9 @@ import (
 
 	"terraform-provider-pim/internal/clock"
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/outside"
+	"terraform-provider-pim/internal/peers"
 	"terraform-provider-pim/internal/provider"
-	"terraform-provider-pim/internal/tfcommand"
 	"terraform-provider-pim/internal/tfrun"
 )
 
@@ -65,7 +65,7 @@ type world struct {
 	workspace        *tfrun.Workspace
 	hasProvider      bool
 	// command is what Terraform is running, which the provider cannot see from inside the tests.
-	command atomic.Pointer[tfcommand.Command]
+	command atomic.Pointer[outside.Command]
 	ctx     context.Context
 }
 
@@ -122,15 +122,17 @@ func worldOf(t testingT, tenant *fixture.Tenant) *world {
 		"PIM_GRAPH_ENDPOINT": listener.URL, "PIM_ACCESS_TOKEN": fixture.AccessToken,
 		"PIM_ARM_ENDPOINT": listener.URL, "PIM_ARM_ACCESS_TOKEN": fixture.ARMAccessToken,
 	}
-	w.options = provider.Options{Version: "test", Unlogged: true, Clock: w.clock, PeerPatience: time.Minute}
+	w.options = provider.Options{Version: "test", Clock: w.clock, PeerTimeouts: patient}
 	w.options.Getenv = func(name string) string { return w.env[name] }
 
 	root, err := os.MkdirTemp("", "pim-test")
 	must(err)
 	w.workspace, err = tfrun.New(root)
 	must(err)
-	w.command.Store(&tfcommand.Command{})
-	w.options.Dir, w.options.Command = w.workspace.Dir, func() tfcommand.Command { return *w.command.Load() }
+	w.command.Store(&outside.Command{})
+	w.options.Outside = func() outside.View {
+		return outside.Look(outside.Options{Command: *w.command.Load(), Dir: w.workspace.Dir, TempDir: root, DataDir: w.env["TF_DATA_DIR"]})
+	}
 	ctx, cancel := context.WithCancel(context.Background())
 	w.ctx = ctx
 	t.Cleanup(func() {
@@ -140,15 +142,18 @@ func worldOf(t testingT, tenant *fixture.Tenant) *world {
 	return w
 }
 
+// patient outlasts a slow machine. No test waits it out.
+var patient = peers.Timeouts{Plan: time.Minute, Weakening: time.Millisecond, Apply: time.Minute}
+
 // impatient is for tests in which a resource waits for a peer that never comes.
 func (w *world) impatient() *world {
-	w.options.PeerPatience = time.Nanosecond
+	w.options.PeerTimeouts = peers.Timeouts{Brief: time.Nanosecond, Plan: time.Nanosecond, Weakening: time.Nanosecond, Apply: time.Nanosecond}
 	return w
 }
 
-// blind keeps the source and the command line from the provider.
+// blind keeps the source, the command line and the shared files from the provider.
 func (w *world) blind() *world {
-	w.options.Dir, w.options.Command = filepath.Join(w.workspace.Dir, "nowhere"), func() tfcommand.Command { return tfcommand.Command{} }
+	w.options.Outside = func() outside.View { return outside.Nothing }
 	return w
 }
 
@@ -173,7 +178,7 @@ func (w *world) prepare(args ...string) {
 	if !w.hasProvider {
 		w.serve(provider.Address, w.newProviderServer)
 	}
-	w.command.Store(new(tfcommand.Parse(rand.Text(), append([]string{"terraform"}, args...), w.options.Getenv)))
+	w.command.Store(new(outside.ParseCommand(rand.Text(), append([]string{"terraform"}, args...), w.options.Getenv)))
 	w.clock.Advance(time.Minute)
 	w.server.ResetRequests()
 }

@@ -59,7 +59,7 @@ func (a Approver) Fault() Fault {
 // MayPass reports whether the fault is one that something new has for a while.
 func (f Fault) MayPass() bool { return f == Missing || f == NoMembers }
 
-func (f Fault) Cure() string {
+func (f Fault) Advice() string {
 	return map[Fault]string{
 		Missing: "Check the id, or remove it.", IsAGroup: "Move it to group_ids.", IsAUser: "Move it to user_ids.",
 		Disabled: "Enable the account, or remove it.", NoMembers: "Give it active members, or remove it.",

@@ -28,9 +28,8 @@ const (
 	TwoOwners        Kind = "Two resources manage"
 	NotJudged        Kind = "Not judged yet for"
 	Drifted          Kind = "Drift in"
-	LeftAlone        Kind = "Left alone in"
+	Restored         Kind = "Restoring"
 	HandedOver       Kind = "Not restored in"
-	WrittenAhead     Kind = "Written ahead in"
 	BadReference     Kind = "Reference in"
 	NotChecked       Kind = "References not checked for"
 	SideEffect       Kind = "Side effect in"
@@ -44,8 +43,8 @@ type Finding struct {
 	Title, Detail string
 	// Old, New and Why are set on a weakening.
 	Old, New, Why string
-	// curedBy lists the settings by which another resource could make it go away.
-	curedBy []policy.Key
+	// FixedBy lists the settings by which another resource could make it go away.
+	FixedBy []policy.Key
 }
 
 // Summary names the role and the rule, because Terraform folds warnings that share a summary.
@@ -53,10 +52,13 @@ func (f Finding) Summary(about policy.Subject) string {
 	return fmt.Sprintf("%s %s: %s", f.Kind, about.RoleLabel(), f.Title)
 }
 
-func (f Finding) IsError() bool        { return f.Severity == Refusal }
-func (f Finding) isCurable() bool      { return len(f.curedBy) > 0 }
-func (f Finding) isCurableError() bool { return f.IsError() && f.isCurable() }
-func (f Finding) isLastingError() bool { return f.IsError() && !f.isCurable() }
+func (f Finding) IsError() bool { return f.Severity == Refusal }
+
+// IsFixable reports whether another resource could make the finding go away.
+func (f Finding) IsFixable() bool { return len(f.FixedBy) > 0 }
+
+// IsFinalError holds for an error that no other resource can help.
+func (f Finding) IsFinalError() bool { return f.IsError() && !f.IsFixable() }
 
 func HasError(findings []Finding) bool { return slices.ContainsFunc(findings, Finding.IsError) }
 

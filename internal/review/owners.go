@@ -1,18 +1,16 @@
 package review
 
 import (
+	"fmt"
 	"slices"
 
 	"terraform-provider-pim/internal/policy"
 )
 
-// clashes finds the settings on which c and another resource disagree.
-func clashes(c Change, others changes, live policy.Rules) (found []Finding) {
-	for _, other := range others {
-		if other.Resource == c.Resource || other.offers() {
-			continue
-		}
-		for _, f := range clashesOf(c.over(live), other.over(live), live) {
+// clashes finds the settings on which the change and another resource disagree.
+func (j comparison) clashes() (found []Finding) {
+	for _, other := range j.Others {
+		for _, f := range clashesOf(j.Change, other, j.Policy.Rules) {
 			if !slices.ContainsFunc(found, func(said Finding) bool { return said.Title == f.Title }) {
 				found = append(found, f)
 			}
@@ -22,35 +20,46 @@ func clashes(c Change, others changes, live policy.Rules) (found []Finding) {
 }
 
 func clashesOf(own, other Change, live policy.Rules) (found []Finding) {
-	restore, stated := own, other
-	if other.Action == Restoring {
-		restore, stated = other, own
-	}
-	if restore.Action == Restoring && stated.states() {
-		// The apply lets a resource take a setting over, but only one that it hears of.
-		if stated.Action == Idle {
-			for k := range restore.Want.Unmet(live).Unmet(stated.Want).Filter(stated.Want.States).Keys() {
-				found = append(found, restoreOverFinding(k, restore.Want, stated.Want))
-			}
-		}
-		return found
+	switch {
+	case own.Draft || other.Draft:
+		return nil
+	case own.Restores && !other.Restores:
+		return restoredOver(own, other, live)
+	case other.Restores && !own.Restores:
+		return restoredOver(other, own, live)
 	}
 
-	for k := range own.Known().Unmet(other.Want).Filter(other.Known().States).Keys() {
+	ours, theirs := own.Stated(live), other.Stated(live)
+	for k := range ours.Unmet(theirs).Filter(theirs.States).Keys() {
+		f := Finding{Key: k, Kind: TwoOwners, Severity: Refusal, Title: k.String(), Detail: fmt.Sprintf(
+			"This resource sets it to %s and another sets it to %s, so each apply would undo the other. "+
+				"Leave the setting out of one of them.", ours.Show(k), theirs.Show(k))}
 		switch {
-		case own.Action == Restoring:
-			found = append(found, twoRestoresFinding(k, own.Want, other.Want))
-		case own.LikelyIgnored.States(k) || other.LikelyIgnored.States(k):
-			found = append(found, likelyIgnoredOwnerFinding(k, own.Want, other.Want))
-		default:
-			found = append(found, twoOwnersFinding(k, own.Want, other.Want))
+		case own.Restores:
+			f.Title += " would be restored to two values"
+			f.Detail = fmt.Sprintf("This resource would put back %s and another %s. "+
+				"Apply on_destroy = \"keep\" first, on the one whose value you do not want.", ours.Show(k), theirs.Show(k))
+		case own.MayBeIgnored.States(k) || other.MayBeIgnored.States(k):
+			f.Severity, f.Detail = Warning, f.Detail+" That is not needed if one has it in ignore_changes, which the provider cannot tell here."
+		}
+		found = append(found, f)
+	}
+	// Where both resources change, the apply compares them once the value is known.
+	for _, k := range slices.Concat(own.Unknown, other.Unknown) {
+		if (own.Idle || other.Idle) && own.Decides(k) && other.Decides(k) {
+			found = append(found, Finding{Key: k, Kind: TwoOwners, Title: k.String() + " may get two values",
+				Detail: "One of them is not known until the apply, and the other resource has no change planned. Leave the setting out of one of them."})
 		}
 	}
-	// Had both changes planned, the apply would compare them once the value is known.
-	for _, k := range slices.Concat(own.Unknown, other.Unknown) {
-		if (own.Action == Idle || other.Action == Idle) && own.Covers(k) && other.Covers(k) {
-			found = append(found, unknownOwnerFinding(k))
-		}
+	return found
+}
+
+// restoredOver finds what a restore would undo. The other resource does not write an unchanged setting again.
+func restoredOver(restore, other Change, live policy.Rules) (found []Finding) {
+	for k := range restore.Want.Unmet(live).Unmet(other.Unchanged).Filter(other.Unchanged.States).Keys() {
+		found = append(found, Finding{Key: k, Kind: TwoOwners, Severity: Refusal, Title: k.String() + " is about to be restored", Detail: fmt.Sprintf(
+			"A resource that is being destroyed would put back %s, although another still sets it to %s. "+
+				"Apply on_destroy = \"keep\" on the one that goes first, or destroy both together.", restore.Want.Show(k), other.Unchanged.Show(k))})
 	}
 	return found
 }

@@ -1,37 +1,56 @@
 package review
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/reference"
 )
 
+// Questions lists what Judge needs to know of the contexts and approvers that the change points at.
+func (c Case) Questions() (q reference.Questions) {
+	if c.Policy.Rules == nil || len(c.Change.Want) == 0 {
+		return q
+	}
+	j := compare(c)
+	q.Claims = j.claimsToCompare()
+	if fresh, toCheck := j.freshApprovers(); toCheck {
+		q.Approvers = fresh.With(j.after.InUse().Known())
+	}
+	for _, list := range approverLists {
+		mayBeNamed := policy.IsOn(j.before.Switch(policy.ApprovalSwitch)) || policy.ApproversRemoved(list, j.before, j.after) != ""
+		if j.changing.States(list) && mayBeNamed {
+			q.Names = q.Names.With(j.before.ApproversOf(list)).With(j.after.ApproversOf(list).Known())
+		}
+	}
+	return q
+}
+
 // referenceFinding is as severe as the provider's references says.
-func (t trial) referenceFinding(k policy.Key, title, detail string) Finding {
+func (j comparison) referenceFinding(k policy.Key, title, detail string) Finding {
 	f := Finding{Key: k, Kind: BadReference, Title: title, Detail: detail}
-	if t.options.References == Error {
+	if j.Gates.References == Error {
 		f.Severity, f.Detail = Refusal, detail+"\n\nThe provider has references = \"error\"."
 	}
 	return f
 }
 
-func (t trial) notChecked(k policy.Key, err error) Finding {
-	f := t.referenceFinding(k, k.Rule.Label(), policy.Sentence(err)+" Grant the application that, with admin consent, or set the provider's references = \"ignore\".")
+func (j comparison) notChecked(k policy.Key, err error) Finding {
+	f := j.referenceFinding(k, k.Rule.Label(), policy.Sentence(err)+" Grant the application that, with admin consent, or set the provider's references = \"ignore\".")
 	f.Kind = NotChecked
 	return f
 }
 
 // withNames puts the approvers' names beside their ids.
-func (t trial) withNames(f Finding) Finding {
-	if t.options.Directory == nil || (f.Key != policy.ApproverList && f.Key != policy.EscalationList) {
+func (j comparison) withNames(f Finding) Finding {
+	if j.facts == nil || !slices.Contains(approverLists, f.Key) {
 		return f
 	}
 	var pairs []string
-	for id, name := range t.options.Directory.Names(t.ctx, t.before.ApproversOf(f.Key).With(t.after.ApproversOf(f.Key).Known())) {
+	for id, name := range j.facts.Names {
 		pairs = append(pairs, strconv.Quote(id), fmt.Sprintf("%q (%q)", id, name))
 	}
 	named := strings.NewReplacer(pairs...).Replace
@@ -39,20 +58,10 @@ func (t trial) withNames(f Finding) Finding {
 	return f
 }
 
-// GroupName returns the name of target's group for its findings, or "". Drift and the
-// like can come of a plan with no change, which is not to cost a request more.
-func (r *Reviewer) GroupName(ctx context.Context, target policy.Target, findings []Finding) string {
-	ofAChange := slices.ContainsFunc(findings, func(f Finding) bool { return f.Kind != Drifted && f.Kind != NotChecked && f.Kind != NotJudged })
-	if !ofAChange || r.options.Directory == nil || !target.IsGroup() || target.GroupID == policy.NotKnownYet {
-		return ""
-	}
-	return r.options.Directory.Names(ctx, policy.Approvers{Groups: policy.TextSet{target.GroupID}})[target.GroupID]
-}
-
 // ownKey returns the first of keys that the change has a part in.
-func (t trial) ownKey(keys ...policy.Key) (policy.Key, bool) {
-	i := slices.IndexFunc(keys, t.changing.States)
-	if i < 0 || t.options.Directory == nil {
+func (j comparison) ownKey(keys ...policy.Key) (policy.Key, bool) {
+	i := slices.IndexFunc(keys, j.changing.States)
+	if i < 0 {
 		return policy.Key{}, false
 	}
 	return keys[i], true

@@ -11,27 +11,37 @@ import (
 
 var guardKeys = []policy.Key{policy.ActivationMFA, policy.ActivationContextSwitch, policy.ContextClaim}
 
-func (t trial) changesContext() bool {
-	return t.before.ContextOn() != t.after.ContextOn() || (t.after.ContextOn() && !t.before.Agrees(t.after, policy.ContextClaim))
+// exchangesGuard reports whether activation turns to a known context, or from one to MFA.
+func (j comparison) exchangesGuard() bool {
+	changesContext := j.before.ContextOn() != j.after.ContextOn() || (j.after.ContextOn() && !j.before.Agrees(j.after, policy.ContextClaim))
+	return changesContext && j.after.Guarded() && !slices.ContainsFunc(guardKeys[1:], j.isUnknown)
+}
+
+func (j comparison) claimsToCompare() (claims []string) {
+	if _, own := j.ownKey(guardKeys...); !own || !j.exchangesGuard() {
+		return nil
+	}
+	for _, rules := range []policy.Rules{j.before, j.after} {
+		if rules.ContextOn() {
+			claims = append(claims, rules.Claim())
+		}
+	}
+	return claims
 }
 
 // contextFindings checks a context that the change turns to. One that it gives up
 // for MFA is asked about too, to tell whether that is a weakening.
-func (t trial) contextFindings() []Finding {
-	k, own := t.ownKey(policy.ContextClaim, policy.ActivationContextSwitch)
-	if !own || !t.changesContext() || !t.after.Guarded() || slices.ContainsFunc(guardKeys[1:], t.isUnknown) {
+func (j comparison) contextFindings() []Finding {
+	k, own := j.ownKey(policy.ContextClaim, policy.ActivationContextSwitch)
+	if !own || !j.exchangesGuard() {
 		return nil
 	}
-	asked := t.before
-	if t.after.ContextOn() {
-		asked = t.after
-	}
-	switch e, err := t.options.Directory.Enforcement(t.ctx, asked.Claim(), t.Target); {
-	case err != nil:
-		return []Finding{t.notChecked(k, err)}
-	case !t.after.ContextOn():
+	switch e := j.facts.Contexts[j.after.Claim()]; {
+	case j.facts.ContextsErr != nil:
+		return []Finding{j.notChecked(k, j.facts.ContextsErr)}
+	case !j.after.ContextOn():
 	case e.Problem != "":
-		return []Finding{t.referenceFinding(k, fmt.Sprintf("the context %s %s", e.Label, e.Problem), e.Why)}
+		return []Finding{j.referenceFinding(k, fmt.Sprintf("the context %s %s", e.Label, e.Problem), e.Why)}
 	case e.Demand.Blocks:
 		return []Finding{{Key: k, Kind: Hazard, Title: "the context " + e.Label + " blocks every activation",
 			Detail: "A Conditional Access policy that targets it blocks all users, so only those whom it excludes can activate."}}
@@ -41,19 +51,15 @@ func (t trial) contextFindings() []Finding {
 
 // withGuardsCompared judges an exchange of MFA or a context by what each demands.
 // Where that cannot be read, loosenings stand as they are.
-func (t trial) withGuardsCompared(loosenings []policy.Loosening) []policy.Loosening {
-	if t.options.Directory == nil || !t.changesContext() || !t.before.Guarded() || !t.after.Guarded() || slices.ContainsFunc(guardKeys[1:], t.isUnknown) {
+func (j comparison) withGuardsCompared(loosenings []policy.Loosening) []policy.Loosening {
+	if j.facts == nil || j.facts.ContextsErr != nil || !j.before.Guarded() || len(j.claimsToCompare()) == 0 {
 		return loosenings
 	}
-	was, errWas := t.demandOf(t.before)
-	now, errNow := t.demandOf(t.after)
-	if errWas != nil || errNow != nil {
-		return loosenings
-	}
+	was, now := j.demandOf(j.before), j.demandOf(j.after)
 	loosenings = slices.DeleteFunc(loosenings, func(l policy.Loosening) bool { return l.Key == policy.ContextClaim })
 	givenUp := slices.IndexFunc(guardKeys, func(k policy.Key) bool {
-		switchedOff := policy.IsOn(t.before.Switch(k)) && policy.IsOff(t.after.Switch(k))
-		return switchedOff || (k == policy.ContextClaim && t.before.ContextOn())
+		switchedOff := policy.IsOn(j.before.Switch(k)) && policy.IsOff(j.after.Switch(k))
+		return switchedOff || (k == policy.ContextClaim && j.before.ContextOn())
 	})
 	if now.Covers(was) || givenUp < 0 {
 		return loosenings
@@ -61,7 +67,7 @@ func (t trial) withGuardsCompared(loosenings []policy.Loosening) []policy.Loosen
 	k := guardKeys[givenUp]
 	loosenings = slices.DeleteFunc(loosenings, func(l policy.Loosening) bool { return l.Key == k })
 	return append(loosenings, policy.Loosening{
-		Key: k, Old: t.before.Show(k), New: t.after.Show(k), Reason: fmt.Sprintf("an activation needed %s, and may now need %s", was, cmp.Or(only(now), "nothing")),
+		Key: k, Old: j.before.Show(k), New: j.after.Show(k), Reason: fmt.Sprintf("an activation needed %s, and may now need %s", was, cmp.Or(only(now), "nothing")),
 	})
 }
 
@@ -72,13 +78,12 @@ func only(d reference.Demand) string {
 	return "only " + d.String()
 }
 
-func (t trial) demandOf(rules policy.Rules) (demand reference.Demand, _ error) {
+func (j comparison) demandOf(rules policy.Rules) (demand reference.Demand) {
 	if rules.MFAOn() {
 		demand = reference.PlainMFA
 	}
 	if !rules.ContextOn() {
-		return demand, nil
+		return demand
 	}
-	e, err := t.options.Directory.Enforcement(t.ctx, rules.Claim(), t.Target)
-	return demand.And(e.Demand), err
+	return demand.And(j.facts.Contexts[rules.Claim()].Demand)
 }

@@ -91,12 +91,6 @@ type SwapError struct {
 func (e *SwapError) Error() string { return e.Err.Error() }
 func (e *SwapError) Unwrap() error { return e.Err }
 
-// AliasError is a failure to take turns with the run's other provider configurations.
-type AliasError struct{ Err error }
-
-func (e *AliasError) Error() string { return e.Err.Error() }
-func (e *AliasError) Unwrap() error { return e.Err }
-
 // ListError is a failure to tell which policies there are.
 type ListError struct {
 	// What completes "Cannot list ...".

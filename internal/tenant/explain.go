@@ -87,10 +87,6 @@ func cause(err error) string {
 	if errors.Is(err, context.Canceled) {
 		return "The run was interrupted. A write may have reached the tenant; the next apply finishes the job."
 	}
-	if _, ok := errors.AsType[*AliasError](err); ok {
-		return "Provider aliases take turns to write through files in Terraform's data folder, which cannot be written. " +
-			"Make .terraform writable, or set TF_DATA_DIR to a folder that is.\n\n" + err.Error()
-	}
 	return policy.Sentence(err)
 }
 

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"terraform-provider-pim/internal/board"
 	"terraform-provider-pim/internal/policy"
 )
 
@@ -30,11 +29,13 @@ func (t *Tenant) writesTopic(live policy.Live) string {
 	return fmt.Sprint("writes ", t.Endpoint(live.Target), t.ID(context.Background(), live.Target, live.ID), live.Target) // The read has signed in.
 }
 
-func (t *Tenant) noteWrite(live policy.Live, write pastWrite) error {
+func (t *Tenant) noteWrite(live policy.Live, write pastWrite) {
 	t.mu.Lock()
 	t.written[live.Target] = append(t.written[live.Target], write)
 	t.mu.Unlock()
-	return board.Post(t.aliases, t.writesTopic(live), write)
+	if t.aliases != nil {
+		t.aliases.Post(t.writesTopic(live), write)
+	}
 }
 
 // pastWrites lists the run's writes to a policy, oldest first.
@@ -42,8 +43,8 @@ func (t *Tenant) pastWrites(live policy.Live) []pastWrite {
 	t.mu.Lock()
 	writes := slices.Clone(t.written[live.Target])
 	t.mu.Unlock()
-	if t.aliases != nil {
-		writes = append(board.Read[pastWrite](t.aliases, t.writesTopic(live)), writes...)
+	if ofAliases := []pastWrite{}; t.aliases != nil && t.aliases.Read(t.writesTopic(live), &ofAliases) {
+		writes = append(ofAliases, writes...)
 		slices.SortStableFunc(writes, func(a, b pastWrite) int { return a.At.Compare(b.At) })
 	}
 	return writes
@@ -89,9 +90,10 @@ func (w pastWrite) mayBeLackedBy(live policy.Live) bool {
 }
 
 func (t *Tenant) aliasMayHaveWritten(target policy.Target) bool {
-	if t.turns == nil {
+	if t.aliases == nil {
 		return false
 	}
 	e, ok := t.cached(target, anyMoment)
-	return !ok || t.aliases == nil || len(board.Read[pastWrite](t.aliases, t.writesTopic(e.Live))) > 0
+	var writes []pastWrite
+	return !ok || !t.aliases.Read(t.writesTopic(e.Live), &writes) || len(writes) > 0
 }

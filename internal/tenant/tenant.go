@@ -11,7 +11,6 @@ import (
 
 	"terraform-provider-pim/internal/arm"
 	"terraform-provider-pim/internal/auth"
-	"terraform-provider-pim/internal/board"
 	"terraform-provider-pim/internal/clock"
 	"terraform-provider-pim/internal/connect"
 	"terraform-provider-pim/internal/graph"
@@ -23,13 +22,20 @@ const DefaultConsistencyTimeout = 5 * time.Minute
 // Options configures a Tenant. Zero values are the defaults.
 type Options struct {
 	ConsistencyTimeout time.Duration
-	// Turns orders the writes of the run's provider configurations, and Aliases
-	// tells each of the others' writes. Both are nil where there is only one.
-	Turns, Aliases *board.Board
+	// Aliases is nil where the run has one provider configuration.
+	Aliases Aliases
 	// Recorded is set for a recording, in which a policy that is missing may only have been left out.
 	Recorded bool
 	Clock    clock.Clock
 	Logger   *slog.Logger
+}
+
+// Aliases lets the provider configurations of one run write one at a time, and tell each other what they wrote.
+type Aliases interface {
+	Lock(ctx context.Context, name string) (unlock func(), err error)
+	Post(topic string, note any)
+	// Read decodes the others' notes into a slice, and returns false where none are kept.
+	Read(topic string, notes any) bool
 }
 
 // Tenant is one run's view of a tenant. It is safe for concurrent use.
@@ -38,7 +44,7 @@ type Tenant struct {
 	client             *graph.Client
 	arm                *arm.Client
 	consistencyTimeout time.Duration
-	turns, aliases     *board.Board
+	aliases            Aliases
 	recorded           bool
 	clock              clock.Clock
 	log                *slog.Logger
@@ -74,7 +80,6 @@ func New(clients connect.Clients, o Options) *Tenant {
 		arm:                clients.ARM,
 		consistencyTimeout: cmp.Or(o.ConsistencyTimeout, DefaultConsistencyTimeout),
 		aliases:            o.Aliases,
-		turns:              o.Turns,
 		recorded:           o.Recorded,
 		clock:              cmp.Or[clock.Clock](o.Clock, clock.System{}),
 		log:                cmp.Or(o.Logger, slog.New(slog.DiscardHandler)),

@@ -1,7 +1,6 @@
 package tenant
 
 import (
-	"cmp"
 	"context"
 
 	"terraform-provider-pim/internal/policy"
@@ -51,11 +50,11 @@ func (t *Tenant) reachedAt(target policy.Target) moment {
 func (t *Tenant) Apply(ctx context.Context, write Write) (Outcome, error) {
 	t.withBatch(write.Target, func(b *batch) { b.writers++ })
 	defer t.withBatch(write.Target, func(b *batch) { b.writers-- })
-	endTurn, err := t.takeTurn(ctx, write.Target)
+	unlock, err := t.lockForWriting(ctx, write.Target)
 	if err != nil {
 		return Outcome{}, err
 	}
-	defer endTurn()
+	defer unlock()
 
 	w := &writer{t: t, Write: write, family: t.familyOf(write.Target), arrival: t.arrivalPatience(write.Target)}
 	err = w.refresh(ctx)
@@ -67,12 +66,13 @@ func (t *Tenant) Apply(ctx context.Context, write Write) (Outcome, error) {
 		err = w.keepGuarded(ctx, err)
 	}
 	outcome := Outcome{Before: before, After: w.live.Live, Replaced: w.replaced, Disturbed: w.disturbed(), LostApprovers: w.lostApprovers()}
-	return outcome, cmp.Or(err, w.remember(outcome, err == nil))
+	w.remember(outcome, err == nil)
+	return outcome, err
 }
 
-// takeTurn waits until no other write of the run can meet this one. PIM has no
+// lockForWriting waits until no other write of the run can meet this one. PIM has no
 // ETag, and overlapping writes may lose one.
-func (t *Tenant) takeTurn(ctx context.Context, target policy.Target) (endTurn func(), err error) {
+func (t *Tenant) lockForWriting(ctx context.Context, target policy.Target) (unlock func(), err error) {
 	f := t.familyOf(target)
 	unlockPolicy, err := t.writing.lock(ctx, target)
 	if err != nil {
@@ -85,11 +85,13 @@ func (t *Tenant) takeTurn(ctx context.Context, target policy.Target) (endTurn fu
 			return nil, err
 		}
 	}
-	unlockAliases, err := t.turns.Lock(ctx, f.ownerOf(target).String())
-	if err != nil {
-		unlockOwner()
-		unlockPolicy()
-		return nil, &AliasError{err}
+	unlockAliases := func() {}
+	if t.aliases != nil {
+		if unlockAliases, err = t.aliases.Lock(ctx, f.ownerOf(target).String()); err != nil {
+			unlockOwner()
+			unlockPolicy()
+			return nil, err
+		}
 	}
 	if t.aliasMayHaveWritten(target) {
 		t.Reach(target)
@@ -110,9 +112,9 @@ func (w *writer) run(ctx context.Context) error {
 }
 
 // remember tells the run's later reads and writes of this one.
-func (w *writer) remember(outcome Outcome, confirmed bool) error {
+func (w *writer) remember(outcome Outcome, confirmed bool) {
 	if len(w.sent) == 0 {
-		return nil
+		return
 	}
 	write := pastWrite{
 		Earlier: outcome.Replaced.Merge(outcome.Disturbed), Written: w.sent.Merge(w.rules().Filter(outcome.Disturbed.States)),
@@ -123,8 +125,5 @@ func (w *writer) remember(outcome Outcome, confirmed bool) error {
 	} else {
 		w.t.Reach(w.Target) // The latest read may be from before the write landed.
 	}
-	if err := w.t.noteWrite(w.live.Live, write); err != nil {
-		return &AliasError{err}
-	}
-	return nil
+	w.t.noteWrite(w.live.Live, write)
 }

@@ -1,9 +1,6 @@
 package tfmap
 
 import (
-	"maps"
-	"slices"
-
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
@@ -35,123 +32,59 @@ func (f field) takeInto(rules policy.Rules, id policy.RuleID, value tftypes.Valu
 	rules[id] = rule
 }
 
-// Versions are the three forms in which Terraform shows a resource's settings.
-type Versions struct {
-	// Written is the configuration before ignore_changes, and Effective after.
-	Written, Effective Attrs
-	// Prior is nil for a new resource.
-	Prior Attrs
+// Change returns what a plan shows: for a new resource all that it states, and otherwise
+// what differs from the prior state. An apply writes this and nothing else.
+// planned is the planned state or the configuration. prior is nil for a new resource.
+func (fs fields) Change(planned, prior Attrs, id policy.RuleID) policy.Intent {
+	change := policy.Intent{Want: policy.Rules{}}
+	fs.collectChange(planned, prior, id, &change)
+	return change
 }
 
-func (v Versions) inside(f field) Versions {
-	return Versions{AttrsOf(f.in(v.Written)), AttrsOf(f.in(v.Effective)), AttrsOf(f.in(v.Prior))}
+// Stated returns all that a configuration states.
+func (fs fields) Stated(config Attrs, id policy.RuleID) policy.Intent {
+	return fs.Change(config, nil, id)
 }
 
-// Ignores says what the resource's source tells of an attribute and its
-// ignore_changes. It is asked only where the values do not tell.
-type Ignores func(attribute []string) (surely, maybe bool)
-
-// Managed is the settings that a resource has a say in.
-type Managed struct {
-	policy.Intent
-	// MayBeIgnored holds those of Want that do not change and may be in ignore_changes.
-	MayBeIgnored policy.Rules
-}
-
-// Intent reads a configuration in which nothing is ignored.
-func (fs fields) Intent(config Attrs, id policy.RuleID) policy.Intent {
-	return fs.Managed(Versions{Written: config, Effective: config}, id, nil).Intent
-}
-
-// Managed leaves out what is omitted, null or ignored.
-func (fs fields) Managed(v Versions, id policy.RuleID, ignores Ignores) Managed {
-	r := intentReader{ignores: ignores, Managed: Managed{Intent: policy.Intent{Want: policy.Rules{}}, MayBeIgnored: policy.Rules{}}}
-	r.object(fs, v, id, nil)
-	return r.Managed
-}
-
-type intentReader struct {
-	Managed
-	ignores Ignores
-}
-
-func (r *intentReader) object(fs fields, v Versions, outer policy.RuleID, parent []string) {
+func (fs fields) collectChange(planned, prior Attrs, outer policy.RuleID, into *policy.Intent) {
 	for _, f := range fs {
-		id, value := f.ruleIn(outer), f.in(v.Effective)
-		if f.derive != nil || !f.isStated(value) || !f.isStated(f.in(v.Written)) || f.ignoredIn(v.Effective) {
-			continue
-		}
-		switch at := append(slices.Clip(parent), f.name); {
+		id, value, before := f.ruleIn(outer), f.in(planned), f.in(prior)
+		switch {
+		case f.derive != nil || !f.isStated(value) || f.ignoredIn(planned):
 		case !value.IsKnown():
-			fields{f}.walk(id, path.Empty(), func(k policy.Key, _ path.Path) { r.Unknown = append(r.Unknown, k) })
+			fields{f}.walk(id, path.Empty(), func(k policy.Key, _ path.Path) { into.Unknown = append(into.Unknown, k) })
+		case f.setting == nil:
+			f.children.collectChange(AttrsOf(value), AttrsOf(before), id, into)
 		case f.isList():
-			r.list(f, v.inside(f), id, at)
-		case f.setting != nil:
-			if surely, maybe := r.isIgnored(f, v, at); !surely {
-				r.take(f, id, value, maybe)
+			if sets, changes := f.changedSets(AttrsOf(value), AttrsOf(before)); changes {
+				f.addTo(into, id, sets.Object(f.valueType))
 			}
-		default:
-			r.object(f.children, v.inside(f), id, at)
+		case f.differs(value, before):
+			f.addTo(into, id, value)
 		}
 	}
 }
 
-// list reads approvers, of whose sets one can be ignored and the other not.
-func (r *intentReader) list(f field, v Versions, id policy.RuleID, parent []string) {
-	sets := f.withEmptySets(v.Effective)
-	v.Effective, v.Written = maps.Clone(sets), f.withEmptySets(v.Written)
-	allSurely, allMaybe := true, true
+func (f field) differs(value, before tftypes.Value) bool {
+	return !IsSet(before) || !value.IsFullyKnown() || !f.same(value, before)
+}
+
+// changedSets reads approvers. The plan shows users and groups apart, so a set that it does not change stays as it is live.
+func (f field) changedSets(planned, prior Attrs) (sets Attrs, changes bool) {
+	sets = f.withEmptySets(planned)
 	for _, set := range f.children {
-		surely, maybe := r.isIgnored(set, v, append(slices.Clip(parent), set.name))
-		if surely {
+		if set.differs(set.in(sets), set.in(prior)) {
+			changes = true
+		} else {
 			sets[set.name] = TextsValue(textSetType, []string{policy.LiveItems})
 		}
-		allSurely, allMaybe = allSurely && surely, allMaybe && maybe
 	}
-	if !allSurely {
-		r.take(f, id, sets.Object(f.valueType), allMaybe)
-	}
+	return sets, changes
 }
 
-func (r *intentReader) take(f field, id policy.RuleID, value tftypes.Value, mayBeIgnored bool) {
-	f.takeInto(r.Want, id, value)
-	if mayBeIgnored {
-		f.takeInto(r.MayBeIgnored, id, value)
-	}
+func (f field) addTo(change *policy.Intent, id policy.RuleID, value tftypes.Value) {
+	f.takeInto(change.Want, id, value)
 	if !value.IsFullyKnown() {
-		r.Unknown = append(r.Unknown, policy.Key{Rule: id, Setting: f.setting})
+		change.Unknown = append(change.Unknown, policy.Key{Rule: id, Setting: f.setting})
 	}
-}
-
-// isIgnored goes by this: Terraform gives an ignored attribute its prior value.
-func (r *intentReader) isIgnored(f field, v Versions, at []string) (surely, maybe bool) {
-	written, effective, prior := f.in(v.Written), f.in(v.Effective), f.in(v.Prior)
-	switch {
-	case !IsSet(prior) || !effective.IsFullyKnown() || !f.same(effective, prior):
-		return false, false
-	case !written.IsFullyKnown() || !f.same(written, effective):
-		return true, true
-	}
-	return r.ignores(at)
-}
-
-// CouldBecome reports whether ignore_changes could turn v.Written into
-// v.Effective, and at how many attributes.
-func (fs fields) CouldBecome(v Versions) (differences int, could bool) {
-	for _, f := range fs {
-		written, effective := f.in(v.Written), f.in(v.Effective)
-		switch {
-		case f.derive != nil || written.Equal(effective):
-		case f.children != nil && IsSet(effective):
-			inner, could := f.children.CouldBecome(v.inside(f))
-			if differences += inner; !could {
-				return 0, false
-			}
-		case effective.Equal(f.in(v.Prior)):
-			differences++
-		default:
-			return 0, false
-		}
-	}
-	return differences, true
 }

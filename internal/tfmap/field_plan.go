@@ -30,7 +30,7 @@ func (fs fields) Plan(config, prior Attrs) Planned {
 
 // PlanPending returns the planned value of Pending. prior is nil for a new resource.
 func (fs fields) PlanPending(config, prior Attrs, id policy.RuleID) tftypes.Value {
-	if prior == nil && len(fs.Intent(config, id).Unknown) > 0 {
+	if prior == nil && len(fs.Stated(config, id).Unknown) > 0 {
 		return Unknown(tftypes.Bool)
 	}
 	return Null(tftypes.Bool)

@@ -6,18 +6,18 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-pim/internal/outside"
 	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/tfsource"
 )
 
 // Names lists the attributes of a resource that hold objects, with the names inside.
-func (s Shape) Names() tfsource.Names { return s.Fields.names() }
+func (s Shape) Names() outside.Names { return s.Fields.names() }
 
-func (fs fields) names() tfsource.Names {
+func (fs fields) names() outside.Names {
 	if fs == nil {
 		return nil
 	}
-	names := tfsource.Names{}
+	names := outside.Names{}
 	for _, f := range fs {
 		names[f.name] = f.children.names()
 	}

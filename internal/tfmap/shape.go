@@ -2,6 +2,7 @@ package tfmap
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -50,7 +51,7 @@ var (
 		Validators: []validator.String{OneOf(policy.RecipientTypes...)},
 	}
 
-	WholePolicy = Shape{TypeName: "pim_role_policy", Fields: policyFields(), Selectors: []Selector{roleSelector, GroupSelector, ScopeSelector}}
+	WholePolicy = Shape{TypeName: policy.WholePolicyType, Fields: policyFields(), Selectors: []Selector{roleSelector, GroupSelector, ScopeSelector}}
 	RuleShapes  = []Shape{
 		ruleShape(policy.KindExpiration, appliesToSelector),
 		ruleShape(policy.KindEnablement, appliesToSelector),
@@ -163,6 +164,14 @@ func (s Shape) Report(about policy.Subject, policyID string) Attrs {
 		values["rule_id"] = TextValue(about.Rule.String())
 	}
 	return values
+}
+
+// StepsTo returns the names that lead to the attribute of a setting.
+func (s Shape) StepsTo(k policy.Key) []string {
+	if s.IsRule() {
+		return strings.Split(k.Setting.Name(), ".")
+	}
+	return k.Path()
 }
 
 // PathOf finds the attribute that holds a setting.

@@ -9,8 +9,12 @@ type call struct {
 	path     []string
 	module   *module
 	children map[string]*call
-	// mayHoldOurs says that one of our managed resources may be in or below it.
-	mayHoldOurs bool
+}
+
+// node is a block in one module call.
+type node struct {
+	call  *call
+	block *block
 }
 
 // block is the module block that makes the call. The root has none.

@@ -35,7 +35,6 @@ type Configuration struct {
 func Read(o Options) *Configuration {
 	loader := newLoader(o)
 	calls := loader.loadCalls()
-	order := newOrder(o.TypePrefix)
 
 	c := &Configuration{Complete: true, calls: calls}
 	for _, call := range calls {
@@ -43,7 +42,7 @@ func Read(o Options) *Configuration {
 		c.SeveralProviders = c.SeveralProviders || addsProvider(call, o.ProviderName)
 		for _, b := range call.module.resources {
 			if b.isManaged(o.TypePrefix) {
-				c.Resources = append(c.Resources, describe(call, b, order))
+				c.Resources = append(c.Resources, describe(call, b))
 			}
 		}
 	}

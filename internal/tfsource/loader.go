@@ -81,17 +81,14 @@ func (l *loader) descend(c *call) (concernsUs bool) {
 		child.module = l.calledModule(child, b)
 		c.children[b.labels[0]] = child
 		concernsUs = l.descend(child) || concernsUs
-		c.mayHoldOurs = c.mayHoldOurs || child.mayHoldOurs
 	}
 	for _, b := range c.module.resources {
 		concernsUs = concernsUs || strings.HasPrefix(b.labels[0], l.options.TypePrefix)
-		c.mayHoldOurs = c.mayHoldOurs || b.isManaged(l.options.TypePrefix)
 	}
-	// Values and dependencies reach our blocks through every module above them.
+	// Values reach our blocks through every module above them.
 	if concernsUs {
 		l.parse(c.module, everyFile)
 	}
-	c.mayHoldOurs = c.mayHoldOurs || c.module.partial
 	return concernsUs
 }
 

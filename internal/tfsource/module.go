@@ -57,7 +57,6 @@ type module struct {
 	resources         []*block // managed and data
 	moduleCalls       []*block
 	providers         []*block
-	imports           []*block
 	requiredProviders map[string]hclsyntax.Expression
 }
 
@@ -101,8 +100,6 @@ func (m *module) addBlock(written *hclsyntax.Block, override bool) {
 		for _, data := range blocksOfType(written.Body.Blocks, "data") {
 			m.addBlock(data, override)
 		}
-	case "import":
-		m.imports = append(m.imports, newBlock(written))
 	default:
 		switch labels := labelCounts[written.Type]; labels {
 		case 0:

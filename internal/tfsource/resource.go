@@ -27,18 +27,14 @@ type Resource struct {
 	Ignored    [][]string
 	// ReplaceTriggered says that it has replace_triggered_by.
 	ReplaceTriggered bool
-	// MayFollow says that Terraform may order it after another of our managed
-	// resources. It is false only where that certainly cannot happen.
-	MayFollow bool
 }
 
 var metaArguments = []string{"count", "for_each", "depends_on", "provider"}
 
-func describe(c *call, b *block, order *order) Resource {
+func describe(c *call, b *block) Resource {
 	r := Resource{
 		Module: slices.Clone(c.path), Type: b.labels[0], Name: b.labels[1],
-		Repeated:  b.repeats() || c.repeats(),
-		MayFollow: order.mayFollow(c, b),
+		Repeated: b.repeats() || c.repeats(),
 	}
 	for _, name := range slices.Sorted(maps.Keys(b.arguments)) {
 		if !slices.Contains(metaArguments, name) {

@@ -3,6 +3,7 @@ package commandline
 
 import (
 	"os"
+	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -11,8 +12,8 @@ import (
 
 	"terraform-provider-pim/internal/cli/clitest"
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/outside"
 	"terraform-provider-pim/internal/provider"
-	"terraform-provider-pim/internal/tfcommand"
 	"terraform-provider-pim/internal/tfrun"
 )
 
@@ -20,12 +21,12 @@ import (
 type shell struct {
 	*clitest.Shell
 	// command is what a provider that Terraform starts would read of its parent.
-	command atomic.Pointer[tfcommand.Command]
+	command atomic.Pointer[outside.Command]
 }
 
 func newShell(t *testing.T, tenant *fixture.Tenant) *shell {
 	sh := &shell{Shell: clitest.NewShell(t, tenant)}
-	sh.command.Store(&tfcommand.Command{})
+	sh.command.Store(&outside.Command{})
 	return sh
 }
 
@@ -42,7 +43,9 @@ func (sh *shell) newWorkspace() *tfrun.Workspace {
 		workspace.Env = []string{"GOGC=400"}
 		err = workspace.Attach(sh.T.Context(), provider.Address, func() tfprotov6.ProviderServer {
 			return provider.NewServer(provider.Options{
-				Options: sh.SignIn, Clock: sh.Clock, Dir: workspace.Dir, Unlogged: true, Command: func() tfcommand.Command { return *sh.command.Load() },
+				Options: sh.SignIn, Clock: sh.Clock, Outside: func() outside.View {
+					return outside.Look(outside.Options{Command: *sh.command.Load(), Dir: workspace.Dir, TempDir: filepath.Dir(workspace.Dir)})
+				},
 			})
 		})
 	}

@@ -16,7 +16,7 @@ import (
 	"terraform-provider-pim/internal/cli/clitest"
 	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/tfcommand"
+	"terraform-provider-pim/internal/outside"
 	"terraform-provider-pim/internal/tfrun"
 )
 
@@ -33,7 +33,7 @@ func newPullRequest(t *testing.T) *pullRequest {
 }
 
 func (pr *pullRequest) terraform(args ...string) (string, error) {
-	pr.command.Store(new(tfcommand.Parse(rand.Text(), append([]string{"terraform"}, args...), pr.SignIn.Getenv)))
+	pr.command.Store(new(outside.ParseCommand(rand.Text(), append([]string{"terraform"}, args...), pr.SignIn.Getenv)))
 	output, err := pr.workspace.Command(pr.T.Context(), args...).CombinedOutput()
 	return string(output), err
 }

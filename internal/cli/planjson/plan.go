@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tfmap"
 )
 
@@ -57,8 +58,6 @@ type Old struct {
 	Held policy.Rules
 	// Restores is set where a destroy writes to the policy.
 	Restores bool
-	// reasonLeft is the weakening_reason of an object that is destroyed or forgotten.
-	reasonLeft string
 }
 
 // New is what a resource is planned to be.
@@ -72,8 +71,7 @@ type New struct {
 	Unresolved, Unrefreshed, RuleUnknown bool
 	// pending is set where the provider has left something of the change for the apply to judge.
 	pending bool
-	// Reason is a weakening_reason that has not been spent.
-	Reason string
+	Reason  review.Reason
 }
 
 // Parse reads a plan. label names the file in errors.
@@ -83,13 +81,13 @@ func Parse(label string, content []byte) (*Plan, error) {
 		return nil, fmt.Errorf("%s %w", label, err)
 	}
 	plan := &Plan{Errored: doc.Errored, Partial: policy.IsOff(doc.Complete) && !doc.Errored}
-	source := newSource(doc.Configuration, doc.Variables)
+	source, heldReasons := newSource(doc.Configuration, doc.Variables), doc.heldReasons()
 	for _, change := range doc.ResourceChanges {
 		shape, isKnown := shapeOf(change.Type)
 		switch {
 		case !change.isOurs():
 		case isKnown && change.hasKnownActions():
-			resource, err := readResource(shape, change, source)
+			resource, err := readResource(shape, change, source, heldReasons)
 			if err != nil {
 				return nil, fmt.Errorf("%s does not hold %q as this version of the provider plans it: %w. Use the tfpim of the provider's version, on an unedited plan", label, change.Address, err)
 			}
@@ -105,7 +103,6 @@ func Parse(label string, content []byte) (*Plan, error) {
 	}
 	plan.shareTenants(source.hasAliases())
 	plan.dropUnrefreshed()
-	plan.spendReasons(doc.PriorState.Values.Root)
 	return plan, nil
 }
 

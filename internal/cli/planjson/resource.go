@@ -5,14 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
-	"strings"
 
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/review"
 	"terraform-provider-pim/internal/tfmap"
 )
 
-func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource, error) {
+func readResource(shape tfmap.Shape, c resourceChange, source *source, heldReasons policy.TextSet) (Resource, error) {
 	block := source.blockOf(c.Address)
 	r := Resource{Address: c.Address, Imported: c.Change.Importing != nil, Provider: source.providerOf(block)}
 	created, leaves := c.does("create"), c.does("delete") || c.does("forget")
@@ -26,9 +25,6 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 		r.Old = &Old{Side: sideOf(shape, before, c.Change.BeforeSensitive)}
 		r.Old.Held = shape.Fields.Held(before, r.Old.Rule)
 		r.Old.Restores = c.does("delete") && policy.SameText(before.Text("on_destroy"), "restore")
-		if leaves {
-			r.Old.reasonLeft = before.Text("weakening_reason")
-		}
 		r.Tenant = cmp.Or(policy.TenantOfPolicy(before.Text("policy_id")), r.Tenant)
 	}
 	if leaves && !created {
@@ -49,15 +45,16 @@ func readResource(shape tfmap.Shape, c resourceChange, source *source) (Resource
 	if !r.New.Unresolved && r.New.Target.RoleID == "" {
 		return r, errors.New("it has no role_id")
 	}
-	if r.New.Intent = shape.Fields.Intent(after, r.New.Rule); !created {
-		// An update repeats the state for what it omits, which another resource may be changing.
-		r.New.Want = r.New.Want.Unmet(r.Old.Held)
+	if created {
+		r.New.Intent = shape.Fields.Stated(after, r.New.Rule)
+	} else {
+		r.New.Intent = shape.Fields.Change(after, before, r.New.Rule)
 	}
 	// Where nothing in the resource accounts for it, it is pending because the plan was not refreshed.
 	if pending && !r.New.Unresolved && (!created || len(r.New.Unknown) == 0) {
 		r.New.Unresolved, r.New.Unrefreshed = true, true
 	}
-	r.New.Reason = review.UnspentReason(after.Text("weakening_reason"), before.Text("weakening_reason"))
+	r.New.Reason = review.ReasonOf(after.Text("weakening_reason"), created || r.Imported, before.Text("weakening_reason"), heldReasons)
 	return r, nil
 }
 
@@ -91,11 +88,7 @@ func sideOf(shape tfmap.Shape, values tfmap.Attrs, rawMarks json.RawMessage) Sid
 	for _, id := range rules {
 		for _, setting := range id.Kind.Settings() {
 			k := policy.Key{Rule: id, Setting: setting}
-			path := k.Path()
-			if shape.IsRule() {
-				path = strings.Split(setting.Name(), ".")
-			}
-			if hasMark(marks, path...) {
+			if hasMark(marks, shape.StepsTo(k)...) {
 				side.Sensitive.Settings = append(side.Sensitive.Settings, k)
 			}
 		}

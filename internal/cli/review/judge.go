@@ -56,15 +56,19 @@ func (c *policyCase) judge(ctx context.Context, r *report.Review) {
 	}
 
 	c.before = c.live.Merge(c.held)
-	// With one slot and a saved plan, the reviewer waits for no other resource.
-	reviewer := review.New(review.Options{Parallelism: 1, AppliesSavedPlan: true, Directory: c.directory})
+	var changes []review.Change
 	for _, resource := range c.stating {
+		resource.New.Want = resource.New.Want.WithLiveItems(c.before)
 		c.together = c.together.With(resource.New.Intent)
-		reviewer.Announce(changeOf(resource))
+		changes = append(changes, review.Change{Intent: resource.New.Intent})
 	}
-	findings := make([][]review.Finding, len(c.stating))
-	for i, resource := range c.stating {
-		findings[i] = reviewer.Plan(ctx, changeOf(resource), policy.Snapshot{Live: policy.Live{Rules: c.before}, Found: c.before})
+	findings := make([][]review.Finding, len(changes))
+	for i, change := range changes {
+		judged := review.Case{
+			Target: c.about.Target, Unresolved: c.unresolved, Policy: policy.Snapshot{Live: policy.Live{Rules: c.before}, Found: c.before},
+			Change: change, Others: slices.Concat(changes[:i], changes[i+1:]),
+		}
+		findings[i] = review.Judge(judged, judged.Questions().Ask(ctx, c.directory, c.about.Target))
 	}
 	c.contextUnchecked = slices.ContainsFunc(slices.Concat(findings...), func(f review.Finding) bool {
 		return f.Kind == review.NotChecked && f.Key.Rule == policy.ActivationContext
@@ -74,12 +78,6 @@ func (c *policyCase) judge(ctx context.Context, r *report.Review) {
 			r.Add(change, c.placeOf(resource))
 		}
 	}
-}
-
-func changeOf(r planjson.Resource) review.Change {
-	c := review.Change{Subject: r.New.Subject, Intent: r.New.Intent, Action: review.Stating, Resource: r.Address}
-	c.Unresolved = r.New.Unresolved
-	return c
 }
 
 // changes gives a row to each setting that changes, to each warning, and to what is not known yet.
@@ -137,7 +135,7 @@ func (c *policyCase) classify(planned *planjson.New, k policy.Key, findings []re
 
 func (c *policyCase) isUnknown(k policy.Key) bool { return slices.Contains(c.together.Unknown, k) }
 
-// warningText leaves out the paragraphs that advise on Terraform's ordering.
+// warningText puts a finding's first paragraph, and a list that it leads to, on one line.
 func warningText(f review.Finding) string {
 	detail, rest, _ := strings.Cut(f.Detail, "\n\n")
 	if strings.HasSuffix(detail, ":") {

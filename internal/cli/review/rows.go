@@ -42,12 +42,12 @@ func guardsSignIn(k policy.Key) bool { return policy.IsGuard(k) || k == policy.C
 
 func reasonOf(planned *planjson.New) string {
 	switch {
-	case planned == nil:
+	case planned == nil || !planned.Reason.Excuses():
 		return ""
-	case planned.Reason != "" && planned.Sensitive.Reason:
+	case planned.Sensitive.Reason:
 		return hidden
 	}
-	return planned.Reason
+	return planned.Reason.Text
 }
 
 func settingName(planned *planjson.New, k policy.Key) string {

@@ -8,11 +8,9 @@ import (
 	"time"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/outline"
+	"terraform-provider-pim/internal/outside"
 	"terraform-provider-pim/internal/policy"
 	"terraform-provider-pim/internal/provider"
-	"terraform-provider-pim/internal/tfcommand"
-	"terraform-provider-pim/internal/tfsource"
 )
 
 func seconds(d time.Duration) string { return fmt.Sprintf("%.1f s", d.Seconds()) }
@@ -92,9 +90,7 @@ func timeSource(dir string) time.Duration {
 	var times []time.Duration
 	for range repeats {
 		started := time.Now()
-		source := tfsource.Read(tfsource.Options{Dir: dir, TypePrefix: "pim_", ProviderName: "pim"})
-		outline.New(source, tfcommand.Command{})
-		source.UnknownNames(provider.KnownNames())
+		outside.Look(outside.Options{Dir: dir}).Source().UnknownNames(provider.KnownNames())
 		times = append(times, time.Since(started))
 	}
 	return median(times).Round(10 * time.Microsecond)

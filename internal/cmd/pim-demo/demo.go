@@ -2,8 +2,11 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 
 	"terraform-provider-pim/internal/fixture"
@@ -89,6 +92,17 @@ func excerpt(text string, count int) string {
 		lines = append([]string{"…"}, lines[len(lines)+count:]...)
 	}
 	return strings.Join(lines, "\n")
+}
+
+// moveToFreshCheckout goes on in a new folder that has only some files of this one.
+func (d *demo) moveToFreshCheckout(files ...string) {
+	from := d.workspace.Dir
+	d.workspace.Dir = from + "-checkout"
+	d.err = errors.Join(d.err, os.Mkdir(d.workspace.Dir, 0o700))
+	for _, file := range files {
+		content, err := os.ReadFile(filepath.Join(from, file))
+		d.err = errors.Join(d.err, err, d.workspace.Write(file, string(content)))
+	}
 }
 
 func (d *demo) tenantHolds(role, want string) {

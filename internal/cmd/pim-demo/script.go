@@ -32,6 +32,10 @@ func (d *demo) play() {
 	d.terraform("plan -out longer -var global_admin_activation=PT8H -var reason=CHG-1042", `Warning: Weakening "Global Administrator"`, "CHG-1042")
 	d.terraform("show -json longer > longer.json")
 	d.run(command{line: "tfpim review longer.json", says: []string{"activation.expiration.maximum_duration", "PT8H", "CHG-1042"}})
+
+	d.step("Another job applies that plan in a fresh checkout. The plan file is all that it needs")
+	d.moveToFreshCheckout("main.tf", "terraform.tfstate", "longer")
+	d.run(command{line: "terraform init", shows: -1})
 	d.terraform("apply -compact-warnings longer", "1 changed")
 	d.tenantHolds(global, "PT8H")
 
