@@ -20,17 +20,17 @@ build:
 
 # tfpim goes where go install puts programs. GOBIN=/some/folder chooses another.
 install:
-	go run ./internal/cmd/pim-release install -version $(VERSION)
+	go run ./internal/tools/release install -version $(VERSION)
 
 dist: goreleaser
-	go run ./internal/cmd/pim-release dist -version $(VERSION) -platforms '$(PLATFORMS)' -goreleaser '$(abspath $(GORELEASER_BIN))'
+	go run ./internal/tools/release dist -version $(VERSION) -platforms '$(PLATFORMS)' -goreleaser '$(abspath $(GORELEASER_BIN))'
 
 goreleaser: $(GORELEASER_BIN)
 $(GORELEASER_BIN):
 	GOBIN='$(abspath $(@D))' go install $(GORELEASER)
 
 demo: terraform
-	@go run ./internal/cmd/pim-demo
+	@go run ./internal/tools/demo
 
 test: terraform
 	go test -timeout 30m $(TESTFLAGS) ./...
@@ -39,23 +39,23 @@ test-race: terraform
 	go test -race -timeout 40m ./...
 
 test-rego: terraform
-	PIM_TEST_OPA='go run $(OPA)' go test -count=1 -v -run '^TestRegoExample$$' ./internal/provider
+	PIM_TEST_OPA='go run $(OPA)' go test -count=1 -v -run '^TestRegoExample$$' ./internal/acceptance/provider
 
 test-dist: goreleaser
-	PIM_TEST_GORELEASER='$(abspath $(GORELEASER_BIN))' go test -count=1 -v -run '^TestGoReleaser' ./internal/cmd/pim-release
+	PIM_TEST_GORELEASER='$(abspath $(GORELEASER_BIN))' go test -count=1 -v -run '^TestGoReleaser' ./internal/tools/release
 
 # Changes a real tenant: see docs/guides/live-suite.md.
 testacc: terraform
-	go test ./internal/provider -count=1 -v -timeout 3h -run '^TestLiveTenant$$' -live
+	go test ./internal/acceptance/provider -count=1 -v -timeout 3h -run '^TestLiveTenant$$' -live
 
 FUZZTIME ?= 20s
 fuzz:
-	go test -run '^$$' -fuzz '^FuzzParseDuration$$' -fuzztime $(FUZZTIME) ./internal/policy
-	go test -run '^$$' -fuzz '^FuzzParseImportID$$' -fuzztime $(FUZZTIME) ./internal/policy
-	go test -run '^$$' -fuzz '^FuzzGraphResponse$$' -fuzztime $(FUZZTIME) ./internal/graph
+	go test -run '^$$' -fuzz '^FuzzParseDuration$$' -fuzztime $(FUZZTIME) ./internal/pim/policy
+	go test -run '^$$' -fuzz '^FuzzParseImportID$$' -fuzztime $(FUZZTIME) ./internal/pim/policy
+	go test -run '^$$' -fuzz '^FuzzGraphResponse$$' -fuzztime $(FUZZTIME) ./internal/microsoft/graph
 
 bench: terraform
-	@go run ./internal/cmd/pim-bench $(BENCHFLAGS)
+	@go run ./internal/tools/bench $(BENCHFLAGS)
 
 lint: terraform
 	go vet ./...
@@ -68,7 +68,7 @@ fmt: terraform
 	TF_CLI_CONFIG_FILE=/dev/null terraform fmt -recursive examples
 
 generate: terraform
-	go run ./internal/cmd/pim-docs go run $(TFPLUGINDOCS)
+	go run ./internal/tools/docs go run $(TFPLUGINDOCS)
 
 terraform:
 	@command -v terraform >/dev/null || { echo "There is no terraform on the PATH. Install Terraform 1.8 or later," \

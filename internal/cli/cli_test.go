@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/cli"
 	"terraform-provider-pim/internal/cli/clitest"
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/pim/baseline"
 )
 
 func TestAzureRolesAloneNeedNoGraph(t *testing.T) {

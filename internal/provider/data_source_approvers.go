@@ -10,9 +10,9 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/graph"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/provider/attribute"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
 )
 
 type approversDataSource struct{ configuredDataSource }
@@ -23,7 +23,7 @@ func (d *approversDataSource) Metadata(_ context.Context, _ datasource.MetadataR
 
 func (d *approversDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, resp *datasource.SchemaResponse) {
 	names := func(description string) schema.Attribute {
-		return schema.SetAttribute{Optional: true, ElementType: types.StringType, Validators: []validator.Set{tfmap.NoNulls{}}, MarkdownDescription: description}
+		return schema.SetAttribute{Optional: true, ElementType: types.StringType, Validators: []validator.Set{attribute.NoNulls{}}, MarkdownDescription: description}
 	}
 	ids := func(description string) schema.Attribute {
 		return schema.SetAttribute{Computed: true, ElementType: types.StringType, MarkdownDescription: description}
@@ -44,14 +44,14 @@ func (d *approversDataSource) Read(ctx context.Context, req datasource.ReadReque
 	if !d.run.connected(&resp.Diagnostics) {
 		return
 	}
-	config := tfmap.AttrsOf(req.Config.Raw)
+	config := attribute.AttrsOf(req.Config.Raw)
 	lookUp := func(argument string, find func(context.Context, []string, bool) ([]string, error)) tftypes.Value {
-		ids, err := find(ctx, tfmap.Texts(config[argument]), d.run.mayHaveCreatedObjects())
+		ids, err := find(ctx, attribute.Texts(config[argument]), d.run.mayHaveCreatedObjects())
 		if err != nil {
 			resp.Diagnostics.AddAttributeError(path.Root(argument), "Cannot find the "+argument, tenant.Explain(err))
 		}
-		return tfmap.TextsValue(config[argument].Type(), ids)
+		return attribute.TextsValue(config[argument].Type(), ids)
 	}
-	found := tfmap.Attrs{"user_ids": lookUp("users", d.run.tenant.FindUsers), "group_ids": lookUp("groups", d.run.tenant.FindGroups)}
-	resp.State.Raw = tfmap.Merged(config, found).Object(req.Config.Raw.Type())
+	found := attribute.Attrs{"user_ids": lookUp("users", d.run.tenant.FindUsers), "group_ids": lookUp("groups", d.run.tenant.FindGroups)}
+	resp.State.Raw = attribute.Merged(config, found).Object(req.Config.Raw.Type())
 }

@@ -11,11 +11,11 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-pim/internal/audit"
-	"terraform-provider-pim/internal/baseline"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/baseline"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/tenant/audit"
 )
 
 type baselineDataSource struct{ configuredDataSource }
@@ -48,7 +48,7 @@ func (d *baselineDataSource) Metadata(_ context.Context, _ datasource.MetadataRe
 }
 
 func (d *baselineDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, resp *datasource.SchemaResponse) {
-	directoryRole := tfmap.TextCheck(func(role string) error {
+	directoryRole := attribute.TextCheck(func(role string) error {
 		if policy.IsGroupRole(role) {
 			return fmt.Errorf("%q is a role of the group. Write the directory role that the group holds", role)
 		}
@@ -58,15 +58,15 @@ func (d *baselineDataSource) Schema(_ context.Context, _ datasource.SchemaReques
 		MarkdownDescription: "Audits the live tenant against the controls of a compliance baseline that read PIM rules, whether or not Terraform manages those rules.",
 		Attributes: map[string]schema.Attribute{
 			"name": schema.StringAttribute{
-				Required: true, Validators: []validator.String{tfmap.OneOf(baseline.Names()...)},
+				Required: true, Validators: []validator.String{attribute.OneOf(baseline.Names()...)},
 				MarkdownDescription: "The baseline: " + policy.CodeList(baseline.Names()) + ".",
 			},
 			"role_groups": schema.ListNestedAttribute{
-				Optional: true, Validators: []validator.List{tfmap.NoNulls{}},
+				Optional: true, Validators: []validator.List{attribute.NoNulls{}},
 				MarkdownDescription: "PIM groups that hold a directory role. `cisa-scuba` holds each one's member policy to that role's controls; " +
 					"`effective` judges both policies of each, and the others none. `discover_groups` finds them for you.",
 				NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
-					"group_id": schema.StringAttribute{Required: true, Validators: []validator.String{tfmap.ObjectID}, MarkdownDescription: "The group's object id."},
+					"group_id": schema.StringAttribute{Required: true, Validators: []validator.String{attribute.ObjectID}, MarkdownDescription: "The group's object id."},
 					"role":     schema.StringAttribute{Required: true, Validators: []validator.String{directoryRole}, MarkdownDescription: "The name or template id of the role that it holds."},
 				}},
 			},
@@ -75,13 +75,13 @@ func (d *baselineDataSource) Schema(_ context.Context, _ datasource.SchemaReques
 			"findings": schema.ListNestedAttribute{
 				Computed: true, MarkdownDescription: "One entry for each rule that fails a control, ordered by control and role.",
 				NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
-					"control":    tfmap.ComputedText("The control's id, such as `MS.AAD.7.6v1`."),
-					"role_name":  tfmap.ComputedText("The display name of the role whose control it is. For `effective`, a group's `member` or `owner`."),
-					"role_id":    tfmap.ComputedText("That role's id."),
-					"group_id":   tfmap.ComputedText("The group whose policy fails. Null where the role's own policy does."),
-					"group_name": tfmap.ComputedText("That group's display name, where it can be read."),
-					"rule_id":    tfmap.ComputedText("Graph's id of the rule."),
-					"message":    tfmap.ComputedText("What the control asks for, and what the rule says."),
+					"control":    attribute.ComputedText("The control's id, such as `MS.AAD.7.6v1`."),
+					"role_name":  attribute.ComputedText("The display name of the role whose control it is. For `effective`, a group's `member` or `owner`."),
+					"role_id":    attribute.ComputedText("That role's id."),
+					"group_id":   attribute.ComputedText("The group whose policy fails. Null where the role's own policy does."),
+					"group_name": attribute.ComputedText("That group's display name, where it can be read."),
+					"rule_id":    attribute.ComputedText("Graph's id of the rule."),
+					"message":    attribute.ComputedText("What the control asks for, and what the rule says."),
 				}},
 			},
 		},

@@ -8,8 +8,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
 type groupsDataSource struct{ configuredDataSource }
@@ -30,7 +30,7 @@ func (d *groupsDataSource) Schema(_ context.Context, _ datasource.SchemaRequest,
 		Attributes: map[string]schema.Attribute{"groups": schema.MapNestedAttribute{
 			Computed: true, MarkdownDescription: "The groups by object id.",
 			NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
-				"display_name": tfmap.ComputedText("The group's display name, or null without `" + graph.PermissionReadGroups + "`."),
+				"display_name": attribute.ComputedText("The group's display name, or null without `" + graph.PermissionReadGroups + "`."),
 				"role_ids": schema.SetAttribute{
 					Computed: true, ElementType: types.StringType,
 					MarkdownDescription: "The template ids of the directory roles that it holds, actively or eligibly.",

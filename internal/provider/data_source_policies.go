@@ -3,7 +3,7 @@ package provider
 import (
 	"context"
 
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/provider/attribute"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
@@ -21,23 +21,23 @@ func (d *policiesDataSource) Metadata(_ context.Context, _ datasource.MetadataRe
 }
 
 func (d *policiesDataSource) Schema(_ context.Context, _ datasource.SchemaRequest, resp *datasource.SchemaResponse) {
-	each := dataAttributes(tfmap.WholePolicy)
-	each["role"] = tfmap.ComputedText("A value for `role` that chooses this policy: the role's name where it is known, or else `role_id`.")
-	each["group_id"] = tfmap.ComputedText("The group's object id, or null.")
-	each["scope"] = tfmap.ComputedText("The scope of an Azure role, or null.")
+	each := dataAttributes(attribute.WholePolicy)
+	each["role"] = attribute.ComputedText("A value for `role` that chooses this policy: the role's name where it is known, or else `role_id`.")
+	each["group_id"] = attribute.ComputedText("The group's object id, or null.")
+	each["scope"] = attribute.ComputedText("The scope of an Azure role, or null.")
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "Reads the PIM policies of every directory role, of groups, and of Azure roles at the scopes that you name.",
 		Attributes: map[string]schema.Attribute{
 			"directory_roles": schema.BoolAttribute{Optional: true, MarkdownDescription: directoryRolesDescription},
-			"group_ids":       schema.SetAttribute{Optional: true, ElementType: types.StringType, Validators: tfmap.ObjectIDs, MarkdownDescription: groupIDsDescription},
+			"group_ids":       schema.SetAttribute{Optional: true, ElementType: types.StringType, Validators: attribute.ObjectIDs, MarkdownDescription: groupIDsDescription},
 			"discover_groups": schema.BoolAttribute{Optional: true, MarkdownDescription: discoverGroupsDescription},
 			"scopes": schema.SetAttribute{
 				Optional: true, ElementType: types.StringType, MarkdownDescription: scopesDescription,
-				Validators: []validator.Set{tfmap.NoNulls{}, setvalidator.ValueStringsAre(tfmap.Scope)},
+				Validators: []validator.Set{attribute.NoNulls{}, setvalidator.ValueStringsAre(attribute.Scope)},
 			},
 			"scope_roles": schema.SetAttribute{
 				Optional: true, ElementType: types.StringType, MarkdownDescription: scopeRolesDescription,
-				Validators: []validator.Set{tfmap.NoNulls{}, setvalidator.AlsoRequires(path.MatchRoot("scopes"))},
+				Validators: []validator.Set{attribute.NoNulls{}, setvalidator.AlsoRequires(path.MatchRoot("scopes"))},
 			},
 			"policies": schema.MapNestedAttribute{
 				Computed: true, NestedObject: schema.NestedAttributeObject{Attributes: each},
@@ -48,15 +48,15 @@ func (d *policiesDataSource) Schema(_ context.Context, _ datasource.SchemaReques
 }
 
 func (d *policiesDataSource) Read(ctx context.Context, req datasource.ReadRequest, resp *datasource.ReadResponse) {
-	config := tfmap.AttrsOf(req.Config.Raw)
+	config := attribute.AttrsOf(req.Config.Raw)
 	policies := d.run.survey(ctx, config, &resp.Diagnostics)
 	if resp.Diagnostics.HasError() {
 		return
 	}
 	mapType := config["policies"].Type().(tftypes.Map)
-	byID := make(tfmap.Attrs, len(policies))
+	byID := make(attribute.Attrs, len(policies))
 	for _, p := range policies {
 		byID[p.Target.String()] = dataValues(p).Object(mapType.ElementType)
 	}
-	resp.State.Raw = tfmap.Merged(config, tfmap.Attrs{"policies": byID.Object(mapType)}).Object(req.Config.Raw.Type())
+	resp.State.Raw = attribute.Merged(config, attribute.Attrs{"policies": byID.Object(mapType)}).Object(req.Config.Raw.Type())
 }

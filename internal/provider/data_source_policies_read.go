@@ -6,9 +6,9 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
 )
 
 const (
@@ -20,14 +20,14 @@ const (
 )
 
 // survey reads the policies that the arguments of pim_role_policies, or of the list resource, choose.
-func (s *run) survey(ctx context.Context, config tfmap.Attrs, diags *diag.Diagnostics) []tenant.Named {
+func (s *run) survey(ctx context.Context, config attribute.Attrs, diags *diag.Diagnostics) []tenant.Named {
 	if !s.connected(diags) {
 		return nil
 	}
 	defer s.peers.Busy()()
 	policies, err := s.tenant.Survey(ctx, tenant.Selection{
-		DirectoryRoles: !policy.IsOff(config.Flag("directory_roles")), GroupIDs: tfmap.Texts(config["group_ids"]), DiscoverGroups: policy.IsOn(config.Flag("discover_groups")),
-		Scopes: tfmap.Texts(config["scopes"]), ScopeRoles: tfmap.Texts(config["scope_roles"]), Wait: s.peers.Applying(),
+		DirectoryRoles: !policy.IsOff(config.Flag("directory_roles")), GroupIDs: attribute.Texts(config["group_ids"]), DiscoverGroups: policy.IsOn(config.Flag("discover_groups")),
+		Scopes: attribute.Texts(config["scopes"]), ScopeRoles: attribute.Texts(config["scope_roles"]), Wait: s.peers.Applying(),
 	})
 	reportListError(err, diags)
 	return readable(policies, diags)

@@ -10,15 +10,15 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/rulejson"
+	"terraform-provider-pim/internal/microsoft/rulejson"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
 )
 
 // policyDataSource is each of the six rule data sources, and pim_role_policy.
 type policyDataSource struct {
-	tfmap.Shape
+	attribute.Shape
 	configuredDataSource
 }
 
@@ -43,16 +43,16 @@ func (d *policyDataSource) Schema(_ context.Context, _ datasource.SchemaRequest,
 }
 
 // dataAttributes is what a data source reports.
-func dataAttributes(s tfmap.Shape) map[string]schema.Attribute {
+func dataAttributes(s attribute.Shape) map[string]schema.Attribute {
 	attributes := s.Fields.DataSchema()
 	for name, description := range s.Reported() {
-		attributes[name] = tfmap.ComputedText(description)
+		attributes[name] = attribute.ComputedText(description)
 	}
 	if !s.IsRule() {
-		for name, description := range tfmap.Described {
-			attributes[name] = tfmap.ComputedText(description)
+		for name, description := range attribute.Described {
+			attributes[name] = attribute.ComputedText(description)
 		}
-		attributes["privileged"] = schema.BoolAttribute{Computed: true, MarkdownDescription: tfmap.PrivilegedDescription}
+		attributes["privileged"] = schema.BoolAttribute{Computed: true, MarkdownDescription: attribute.PrivilegedDescription}
 		return attributes
 	}
 	list := func(description string) schema.Attribute {
@@ -61,8 +61,8 @@ func dataAttributes(s tfmap.Shape) map[string]schema.Attribute {
 	attributes["target"] = schema.SingleNestedAttribute{
 		Computed: true, MarkdownDescription: "What the service says that the rule governs. It follows from the rule's id and cannot be set.",
 		Attributes: map[string]schema.Attribute{
-			"caller":               tfmap.ComputedText("Who acts: `Admin` or `EndUser`."),
-			"level":                tfmap.ComputedText("What is granted: `Eligibility` or `Assignment`."),
+			"caller":               attribute.ComputedText("Who acts: `Admin` or `EndUser`."),
+			"level":                attribute.ComputedText("What is granted: `Eligibility` or `Assignment`."),
 			"operations":           list("The operations that the rule covers, as Graph spells them: `all` on v1.0 and `All` on beta."),
 			"inheritable_settings": list("The settings that child scopes can inherit."),
 			"enforced_settings":    list("The settings that child scopes cannot override."),
@@ -72,7 +72,7 @@ func dataAttributes(s tfmap.Shape) map[string]schema.Attribute {
 }
 
 func (d *policyDataSource) ValidateConfig(_ context.Context, req datasource.ValidateConfigRequest, resp *datasource.ValidateConfigResponse) {
-	tfmap.ValidateRole(tfmap.AttrsOf(req.Config.Raw), &resp.Diagnostics)
+	attribute.ValidateRole(attribute.AttrsOf(req.Config.Raw), &resp.Diagnostics)
 }
 
 func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest, resp *datasource.ReadResponse) {
@@ -80,16 +80,16 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 		return
 	}
 	defer d.run.peers.Busy()()
-	config := tfmap.AttrsOf(req.Config.Raw)
+	config := attribute.AttrsOf(req.Config.Raw)
 	rule, _ := d.Rule(config)
 	about := policy.Subject{Rule: rule, Role: config.Text("role")}
 
 	var err error
-	if about.Target, err = d.run.tenant.AwaitRole(ctx, tfmap.ChoiceOf(config), d.run.peers.Applying()); err != nil {
+	if about.Target, err = d.run.tenant.AwaitRole(ctx, attribute.ChoiceOf(config), d.run.peers.Applying()); err != nil {
 		resp.Diagnostics.AddAttributeError(path.Root("role"), "Cannot find the role "+about.RoleLabel(), tenant.Explain(err))
 		return
 	}
-	var values tfmap.Attrs
+	var values attribute.Attrs
 	if about.IsRule() {
 		values, err = d.readRule(ctx, about, config["target"].Type())
 	} else {
@@ -100,10 +100,10 @@ func (d *policyDataSource) Read(ctx context.Context, req datasource.ReadRequest,
 		resp.Diagnostics.AddError("Cannot read "+about.Label(), tenant.Explain(err))
 		return
 	}
-	resp.State.Raw = tfmap.Merged(values, d.SelectorsOf(config)).Object(req.Config.Raw.Type())
+	resp.State.Raw = attribute.Merged(values, d.SelectorsOf(config)).Object(req.Config.Raw.Type())
 }
 
-func (d *policyDataSource) readRule(ctx context.Context, about policy.Subject, targetType tftypes.Type) (tfmap.Attrs, error) {
+func (d *policyDataSource) readRule(ctx context.Context, about policy.Subject, targetType tftypes.Type) (attribute.Attrs, error) {
 	live, err := d.run.tenant.Await(ctx, about.Target, d.run.peers.Applying())
 	if err == nil {
 		err = requireRule(live.Rules, about.Rule)
@@ -113,18 +113,18 @@ func (d *policyDataSource) readRule(ctx context.Context, about policy.Subject, t
 	}
 	target, err := rulejson.TargetOf(live.Live, about.Rule)
 	listType := tftypes.List{ElementType: tftypes.String}
-	return tfmap.Merged(d.Fields.Render(live.Rules, about.Rule, nil), d.Report(about, live.ID), tfmap.Attrs{"target": tfmap.Attrs{
-		"caller": tfmap.OptionalText(target.Caller), "level": tfmap.OptionalText(target.Level), "operations": tfmap.TextsValue(listType, target.Operations),
-		"inheritable_settings": tfmap.TextsValue(listType, target.InheritableSettings), "enforced_settings": tfmap.TextsValue(listType, target.EnforcedSettings),
+	return attribute.Merged(d.Fields.Render(live.Rules, about.Rule, nil), d.Report(about, live.ID), attribute.Attrs{"target": attribute.Attrs{
+		"caller": attribute.OptionalText(target.Caller), "level": attribute.OptionalText(target.Level), "operations": attribute.TextsValue(listType, target.Operations),
+		"inheritable_settings": attribute.TextsValue(listType, target.InheritableSettings), "enforced_settings": attribute.TextsValue(listType, target.EnforcedSettings),
 	}.Object(targetType)}), err
 }
 
 // dataValues is a whole policy as the data sources show it.
-func dataValues(p tenant.Named) tfmap.Attrs {
+func dataValues(p tenant.Named) attribute.Attrs {
 	about := p.Subject()
-	return tfmap.Merged(tfmap.WholePolicy.Fields.Render(p.Rules, about.Rule, nil), tfmap.WholePolicy.Report(about, p.ID), tfmap.WholePolicy.Selection(about), tfmap.Attrs{
-		"role_name":        tfmap.TextValue(cmp.Or(p.RoleName, p.Target.RoleID)),
+	return attribute.Merged(attribute.WholePolicy.Fields.Render(p.Rules, about.Rule, nil), attribute.WholePolicy.Report(about, p.ID), attribute.WholePolicy.Selection(about), attribute.Attrs{
+		"role_name":        attribute.TextValue(cmp.Or(p.RoleName, p.Target.RoleID)),
 		"privileged":       tftypes.NewValue(tftypes.Bool, p.Privileged),
-		"last_modified_at": tfmap.OptionalText(p.ModifiedAt), "last_modified_by": tfmap.OptionalText(p.ModifiedBy),
+		"last_modified_at": attribute.OptionalText(p.ModifiedAt), "last_modified_by": attribute.OptionalText(p.ModifiedBy),
 	})
 }

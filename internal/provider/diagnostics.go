@@ -7,9 +7,9 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
 )
 
 // say adds findings, and remembers them for sayOnce.

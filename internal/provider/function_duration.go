@@ -5,17 +5,17 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/function"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
 var durationParameter = []function.Parameter{function.StringParameter{
-	Name: "duration", CustomType: tfmap.DurationType{},
+	Name: "duration", CustomType: attribute.DurationType{},
 	MarkdownDescription: "An ISO 8601 duration in weeks, days, hours, minutes and seconds, in any letter case.",
 }}
 
 func runOnDuration[T any](ctx context.Context, req function.RunRequest, resp *function.RunResponse, convert func(policy.Duration) T) {
-	var argument tfmap.DurationValue
+	var argument attribute.DurationValue
 	if resp.Error = req.Arguments.Get(ctx, &argument); resp.Error != nil {
 		return
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
 type mergeFunction struct{}
@@ -55,14 +55,14 @@ func mergeLayers(ctx context.Context, arguments []attr.Value) (_ attr.Value, err
 			return nil, err
 		}
 	}
-	merged, err := tfmap.MergeLayers(layers)
+	merged, err := attribute.MergeLayers(layers)
 	if err != nil {
 		return nil, err
 	}
 	return layersType().ValueFromTerraform(ctx, merged)
 }
 
-var layersType = sync.OnceValue(func() types.ObjectType { return frameworkType(tfmap.LayersType()).(types.ObjectType) })
+var layersType = sync.OnceValue(func() types.ObjectType { return frameworkType(attribute.LayersType()).(types.ObjectType) })
 
 // frameworkType covers the types that settings have.
 func frameworkType(t tftypes.Type) attr.Type {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/provider/attribute"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/listvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -22,7 +22,7 @@ type policyList struct{ run *run }
 var _ list.ListResourceWithConfigure = (*policyList)(nil)
 
 func (l *policyList) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
-	resp.TypeName = tfmap.WholePolicy.TypeName
+	resp.TypeName = attribute.WholePolicy.TypeName
 }
 
 func (l *policyList) Configure(_ context.Context, req resource.ConfigureRequest, _ *resource.ConfigureResponse) {
@@ -37,15 +37,15 @@ func (l *policyList) ListResourceConfigSchema(_ context.Context, _ list.ListReso
 			"discover_groups": schema.BoolAttribute{Optional: true, MarkdownDescription: discoverGroupsDescription},
 			"scopes": schema.ListAttribute{
 				Optional: true, ElementType: types.StringType, MarkdownDescription: scopesDescription,
-				Validators: []validator.List{tfmap.NoNulls{}, listvalidator.ValueStringsAre(tfmap.Scope)},
+				Validators: []validator.List{attribute.NoNulls{}, listvalidator.ValueStringsAre(attribute.Scope)},
 			},
 			"scope_roles": schema.ListAttribute{
 				Optional: true, ElementType: types.StringType, MarkdownDescription: scopeRolesDescription,
-				Validators: []validator.List{tfmap.NoNulls{}, listvalidator.AlsoRequires(path.MatchRoot("scopes"))},
+				Validators: []validator.List{attribute.NoNulls{}, listvalidator.AlsoRequires(path.MatchRoot("scopes"))},
 			},
 			"group_ids": schema.ListAttribute{
 				Optional: true, ElementType: types.StringType, MarkdownDescription: groupIDsDescription,
-				Validators: []validator.List{tfmap.NoNulls{}, listvalidator.ValueStringsAre(tfmap.ObjectID)},
+				Validators: []validator.List{attribute.NoNulls{}, listvalidator.ValueStringsAre(attribute.ObjectID)},
 			},
 		},
 	}
@@ -53,7 +53,7 @@ func (l *policyList) ListResourceConfigSchema(_ context.Context, _ list.ListReso
 
 func (l *policyList) List(ctx context.Context, req list.ListRequest, stream *list.ListResultsStream) {
 	var diags diag.Diagnostics
-	policies := l.run.survey(ctx, tfmap.AttrsOf(req.Config.Raw), &diags)
+	policies := l.run.survey(ctx, attribute.AttrsOf(req.Config.Raw), &diags)
 	if diags.HasError() {
 		stream.Results = list.ListResultsStreamDiagnostics(diags)
 		return
@@ -68,9 +68,9 @@ func (l *policyList) List(ctx context.Context, req list.ListRequest, stream *lis
 			if result.DisplayName = about.RoleName(); !about.Target.IsDirectory() || result.DisplayName == "" {
 				result.DisplayName = about.RoleLabel()
 			}
-			setIdentity(tfmap.WholePolicy, result.Identity, about)
+			setIdentity(attribute.WholePolicy, result.Identity, about)
 			if req.IncludeResource {
-				result.Resource.Raw = adopted(tfmap.WholePolicy, about, p.Live, result.Resource.Raw.Type())
+				result.Resource.Raw = adopted(attribute.WholePolicy, about, p.Live, result.Resource.Raw.Type())
 			}
 			if i == 0 {
 				result.Diagnostics.Append(diags...)

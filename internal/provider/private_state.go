@@ -7,8 +7,8 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
 )
 
 // privateState is the part of a resource's state that only the provider sees.

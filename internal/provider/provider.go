@@ -14,11 +14,11 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 
-	"terraform-provider-pim/internal/auth"
-	"terraform-provider-pim/internal/clock"
-	"terraform-provider-pim/internal/outside"
-	"terraform-provider-pim/internal/peers"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/provider/attribute"
+	"terraform-provider-pim/internal/provider/outside"
+	"terraform-provider-pim/internal/provider/peers"
+	"terraform-provider-pim/internal/support/clock"
 )
 
 // Address is the provider's source address. It names no public registry, where
@@ -68,9 +68,9 @@ func (p *pimProvider) Metadata(_ context.Context, _ provider.MetadataRequest, re
 
 func (p *pimProvider) Resources(context.Context) []func() resource.Resource {
 	resources := []func() resource.Resource{
-		func() resource.Resource { return &wholePolicyResource{policyResource{Shape: tfmap.WholePolicy}} },
+		func() resource.Resource { return &wholePolicyResource{policyResource{Shape: attribute.WholePolicy}} },
 	}
-	for _, s := range tfmap.RuleShapes {
+	for _, s := range attribute.RuleShapes {
 		resources = append(resources, func() resource.Resource { return &policyResource{Shape: s} })
 	}
 	return resources
@@ -78,13 +78,13 @@ func (p *pimProvider) Resources(context.Context) []func() resource.Resource {
 
 func (p *pimProvider) DataSources(context.Context) []func() datasource.DataSource {
 	sources := []func() datasource.DataSource{
-		func() datasource.DataSource { return &policyDataSource{Shape: tfmap.WholePolicy} },
+		func() datasource.DataSource { return &policyDataSource{Shape: attribute.WholePolicy} },
 		func() datasource.DataSource { return &policiesDataSource{} },
 		func() datasource.DataSource { return &baselineDataSource{} },
 		func() datasource.DataSource { return &approversDataSource{} },
 		func() datasource.DataSource { return &groupsDataSource{} },
 	}
-	for _, s := range tfmap.RuleShapes {
+	for _, s := range attribute.RuleShapes {
 		sources = append(sources, func() datasource.DataSource { return &policyDataSource{Shape: s} })
 	}
 	return sources

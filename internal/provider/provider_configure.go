@@ -13,12 +13,12 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/provider"
 	"github.com/hashicorp/terraform-plugin-log/tflog"
 
-	"terraform-provider-pim/internal/baseline"
-	"terraform-provider-pim/internal/peers"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/pim/baseline"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/attribute"
+	"terraform-provider-pim/internal/provider/peers"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
 )
 
 // tuningArguments can be unknown at plan without keeping Graph out of reach.
@@ -29,7 +29,7 @@ var (
 )
 
 func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
-	config, view, logger := tfmap.AttrsOf(req.Config.Raw), p.options.lookOutside(), slog.New(terraformLog{})
+	config, view, logger := attribute.AttrsOf(req.Config.Raw), p.options.lookOutside(), slog.New(terraformLog{})
 	s := &run{outside: view, peers: peers.NewMeeting(view, p.options.PeerTimeouts), followsUnknowns: view.Files().Has(unknownsTopic)}
 	// Terraform has validated the arguments. An unknown one reads as "", and so gets its
 	// default for the plan and its true value for the apply.
@@ -61,11 +61,11 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 	}
 }
 
-func unknownArguments(config tfmap.Attrs) []string {
+func unknownArguments(config attribute.Attrs) []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(config)), func(name string) bool { return config[name].IsFullyKnown() })
 }
 
-func warnOfUnknownGates(config tfmap.Attrs, diags *diag.Diagnostics) {
+func warnOfUnknownGates(config attribute.Attrs, diags *diag.Diagnostics) {
 	for _, name := range unknownArguments(config) {
 		if slices.Contains(reviewArguments, name) {
 			diags.AddWarning("Not judged yet: the provider's "+name, "It is not known until apply, which may then refuse a change before writing it.")
@@ -73,8 +73,8 @@ func warnOfUnknownGates(config tfmap.Attrs, diags *diag.Diagnostics) {
 	}
 }
 
-func baselinesOf(config tfmap.Attrs) (baselines []baseline.Baseline) {
-	for _, name := range policy.NewTextSet(tfmap.Texts(config["baselines"])...) {
+func baselinesOf(config attribute.Attrs) (baselines []baseline.Baseline) {
+	for _, name := range policy.NewTextSet(attribute.Texts(config["baselines"])...) {
 		if b, ok := baseline.Find(name); ok {
 			baselines = append(baselines, b)
 		}

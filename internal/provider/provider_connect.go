@@ -11,15 +11,15 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-log/tflog"
 
-	"terraform-provider-pim/internal/auth"
-	"terraform-provider-pim/internal/connect"
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/tfmap"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/microsoft/connect"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
-func (p *pimProvider) connect(ctx context.Context, config tfmap.Attrs, logger *slog.Logger, diags *diag.Diagnostics) (clients connect.Clients, ok bool) {
+func (p *pimProvider) connect(ctx context.Context, config attribute.Attrs, logger *slog.Logger, diags *diag.Diagnostics) (clients connect.Clients, ok bool) {
 	version, err := graph.ParseVersion(cmp.Or(config.Text("api_version"), p.options.getenv("PIM_API_VERSION")))
 	if err != nil {
 		diags.AddAttributeError(path.Root("api_version"), "Invalid PIM_API_VERSION", policy.Sentence(err))
@@ -57,7 +57,7 @@ func warnOfLocalServer(c auth.Connection, diags *diag.Diagnostics) {
 	}
 }
 
-func signInSettings(config tfmap.Attrs) auth.Settings {
+func signInSettings(config attribute.Attrs) auth.Settings {
 	return auth.Settings{
 		TenantID:                       config.Text("tenant_id"),
 		ClientID:                       config.Text("client_id"),

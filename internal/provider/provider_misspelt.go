@@ -9,14 +9,14 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-pim/internal/outside"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/provider/attribute"
+	"terraform-provider-pim/internal/provider/outside"
 )
 
 const baselineType = "data.pim_baseline"
 
 var (
-	resourceShapes = append([]tfmap.Shape{tfmap.WholePolicy}, tfmap.RuleShapes...)
+	resourceShapes = append([]attribute.Shape{attribute.WholePolicy}, attribute.RuleShapes...)
 	roleGroupNames = outside.Names{"group_id": nil, "role": nil}
 )
 
@@ -47,5 +47,5 @@ func adviceFor(stray outside.UnknownName) string {
 			return s.Advice(stray.Path, stray.Name)
 		}
 	}
-	return tfmap.NearestAdvice(stray.Name, slices.Sorted(maps.Keys(roleGroupNames)))
+	return attribute.NearestAdvice(stray.Name, slices.Sorted(maps.Keys(roleGroupNames)))
 }

@@ -9,10 +9,10 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-pim/internal/outside"
-	"terraform-provider-pim/internal/peers"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/outside"
+	"terraform-provider-pim/internal/provider/peers"
 	"terraform-provider-pim/internal/tenant"
 )
 

@@ -11,11 +11,11 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-pim/internal/baseline"
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/pim/baseline"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
 // signInArguments take their variable's name from the azuread provider: ARM_
@@ -63,7 +63,7 @@ func (p *pimProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *
 			Optional: true, Sensitive: true,
 			MarkdownDescription: "A ready Graph token, which is used as it is and not renewed. Variable: `PIM_ACCESS_TOKEN`.",
 		},
-		"api_version": text("`v1.0` (the default) or `beta`, which also reads Azure roles in their preview version. Variable: `PIM_API_VERSION`.", tfmap.Parses(graph.ParseVersion)),
+		"api_version": text("`v1.0` (the default) or `beta`, which also reads Azure roles in their preview version. Variable: `PIM_API_VERSION`.", attribute.Parses(graph.ParseVersion)),
 		"graph_endpoint": text("Graph's base URL without the version. HTTPS, or plain HTTP on loopback with `access_token`. " +
 			"Defaults to the cloud's. Variable: `PIM_GRAPH_ENDPOINT`."),
 		"arm_endpoint": text("Azure Resource Manager's base URL. HTTPS, or plain HTTP on loopback with `arm_access_token`. " +
@@ -73,17 +73,17 @@ func (p *pimProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *
 			MarkdownDescription: "A ready token for Azure Resource Manager, which is used as it is and not renewed. Variable: `PIM_ARM_ACCESS_TOKEN`.",
 		},
 		"references": text("What a plan does when it turns to an authentication context or an approver that would not work, or cannot check one: "+
-			"`warn` (the default), `error` or `ignore`.", tfmap.OneOf(review.Warn, review.Error, review.Ignore)),
+			"`warn` (the default), `error` or `ignore`.", attribute.OneOf(review.Warn, review.Error, review.Ignore)),
 		"authority_host": text("The login service's URL. When it is set, no instance discovery is made. " +
 			"Defaults to the cloud's. Variable: `PIM_AUTHORITY_HOST`."),
-		"retry_timeout":       text("How long one request may be retried through throttling and server faults. Defaults to `10m`.", tfmap.Parses(parseTimeout)),
-		"consistency_timeout": text("How long an apply waits for a new group, role or scope, or for a write to show. Defaults to `5m`.", tfmap.Parses(parseTimeout)),
+		"retry_timeout":       text("How long one request may be retried through throttling and server faults. Defaults to `10m`.", attribute.Parses(parseTimeout)),
+		"consistency_timeout": text("How long an apply waits for a new group, role or scope, or for a write to show. Defaults to `5m`.", attribute.Parses(parseTimeout)),
 		"weakening": text("What a plan does when it would loosen a live setting: `warn` (the default), `error` or `ignore`.",
-			tfmap.OneOf(review.Warn, review.Error, review.Ignore)),
+			attribute.OneOf(review.Warn, review.Error, review.Ignore)),
 		"baselines": schema.SetAttribute{
 			Optional: true, ElementType: types.StringType,
 			MarkdownDescription: "Baselines to enforce, of " + policy.CodeList(baseline.GateNames()) + ". A managed setting that breaks a control fails the plan.",
-			Validators:          []validator.Set{tfmap.NoNulls{}, setvalidator.ValueStringsAre(tfmap.OneOf(baseline.GateNames()...))},
+			Validators:          []validator.Set{attribute.NoNulls{}, setvalidator.ValueStringsAre(attribute.OneOf(baseline.GateNames()...))},
 		},
 	}
 	for _, a := range signInArguments {

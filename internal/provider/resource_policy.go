@@ -5,15 +5,15 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/attribute"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
 )
 
 // policyResource is pim_role_policy, and each of the six rule resources.
 // Its methods stand in the order in which Terraform calls them.
 type policyResource struct {
-	tfmap.Shape
+	attribute.Shape
 	run *run
 }
 
@@ -45,7 +45,7 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 	}
 
 	live, err := r.run.tenant.Existing(ctx, about.Target)
-	if gone := goneError(err); gone != nil && tfmap.IsSet(c.prior["policy_id"]) {
+	if gone := goneError(err); gone != nil && attribute.IsSet(c.prior["policy_id"]) {
 		if c.mayDrop(ctx, about, gone) {
 			resp.State.RemoveResource(ctx)
 		}
@@ -60,13 +60,13 @@ func (r *policyResource) Read(ctx context.Context, req resource.ReadRequest, res
 	}
 	c.noteDrift(ctx, about, live.Live)
 	c.saveHistory(ctx)
-	resp.State.Raw = tfmap.Merged(c.prior, r.Report(about, live.ID), r.Fields.Render(live.Rules, about.Rule, c.prior)).Object(req.State.Raw.Type())
+	resp.State.Raw = attribute.Merged(c.prior, r.Report(about, live.ID), r.Fields.Render(live.Rules, about.Rule, c.prior)).Object(req.State.Raw.Type())
 }
 
 // ModifyPlan plans the values, and judges the change against the live policy.
 func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
 	defer r.run.peers.Busy()()
-	p := &planning{call: r.begin(ctx, req.State.Raw, resp.Private, &resp.Diagnostics), config: tfmap.AttrsOf(req.Config.Raw)}
+	p := &planning{call: r.begin(ctx, req.State.Raw, resp.Private, &resp.Diagnostics), config: attribute.AttrsOf(req.Config.Raw)}
 	if req.Plan.Raw.IsNull() {
 		p.judgeDestroy(ctx)
 		return
@@ -93,7 +93,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 func (r *policyResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
 	defer r.run.peers.Busy()()
 	c := r.newCall(resp.Private, &resp.Diagnostics)
-	config, plan := tfmap.AttrsOf(req.Config.Raw), tfmap.AttrsOf(req.Plan.Raw)
+	config, plan := attribute.AttrsOf(req.Config.Raw), attribute.AttrsOf(req.Plan.Raw)
 	about := r.Subject(plan)
 	change := c.changeOf(about, config, nil)
 
@@ -122,7 +122,7 @@ func (r *policyResource) Update(ctx context.Context, req resource.UpdateRequest,
 	if c.takePlannedDestroy(ctx); c.failed() {
 		return
 	}
-	config, plan := tfmap.AttrsOf(req.Config.Raw), tfmap.AttrsOf(req.Plan.Raw)
+	config, plan := attribute.AttrsOf(req.Config.Raw), attribute.AttrsOf(req.Plan.Raw)
 	about := r.Subject(plan)
 	// Here Terraform has applied ignore_changes to the plan, and not to the configuration.
 	change := c.changeOf(about, config, c.prior)

@@ -7,19 +7,19 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/history"
-	"terraform-provider-pim/internal/outside"
-	"terraform-provider-pim/internal/peers"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/attribute"
+	"terraform-provider-pim/internal/provider/history"
+	"terraform-provider-pim/internal/provider/outside"
+	"terraform-provider-pim/internal/provider/peers"
 )
 
 // call is one of Terraform's calls about one resource.
 type call struct {
 	*policyResource
 	// prior is nil where there is no state, and in the second call for a replacement.
-	prior   tfmap.Attrs
+	prior   attribute.Attrs
 	past    history.History
 	private privateState
 	diags   *diag.Diagnostics
@@ -32,7 +32,7 @@ func (r *policyResource) newCall(private privateState, diags *diag.Diagnostics) 
 
 // begin reads a resource's state and history.
 func (r *policyResource) begin(ctx context.Context, state tftypes.Value, private privateState, diags *diag.Diagnostics) *call {
-	c := &call{policyResource: r, prior: tfmap.AttrsOf(state), private: private, diags: diags}
+	c := &call{policyResource: r, prior: attribute.AttrsOf(state), private: private, diags: diags}
 	c.loadHistory(ctx)
 	if err := r.run.peers.HoldReason(c.prior.Text("weakening_reason")); err != nil {
 		diags.AddError("Cannot change a policy with a spent weakening_reason", policy.Sentence(err))
@@ -43,7 +43,7 @@ func (r *policyResource) begin(ctx context.Context, state tftypes.Value, private
 func (c *call) failed() bool { return c.diags.HasError() }
 
 // changeOf reads what a configuration changes. prior is nil for a new resource.
-func (c *call) changeOf(about policy.Subject, config, prior tfmap.Attrs) review.Change {
+func (c *call) changeOf(about policy.Subject, config, prior attribute.Attrs) review.Change {
 	change := review.Change{Intent: c.Fields.Change(config, prior, about.Rule)}
 	if prior != nil {
 		unchanged := c.Fields.Stated(config, about.Rule).Want.Filter(func(k policy.Key) bool { return !change.Covers(k) })
@@ -57,13 +57,13 @@ func (c *call) changeOf(about policy.Subject, config, prior tfmap.Attrs) review.
 }
 
 // ignoredOf asks the source which settings are in ignore_changes. Terraform shows those as stated at their prior values.
-func (c *call) ignoredOf(settings policy.Rules, about policy.Subject, config tfmap.Attrs) (surely, maybe policy.Rules) {
+func (c *call) ignoredOf(settings policy.Rules, about policy.Subject, config attribute.Attrs) (surely, maybe policy.Rules) {
 	lifecycle := c.lifecycleOf(about, config)
 	maybe = settings.Filter(func(k policy.Key) bool { return lifecycle.MayIgnore(c.StepsTo(k)) })
 	return maybe.Filter(func(k policy.Key) bool { return lifecycle.Ignores(c.StepsTo(k)) }), maybe
 }
 
-func (c *call) lifecycleOf(about policy.Subject, config tfmap.Attrs) outside.Lifecycle {
+func (c *call) lifecycleOf(about policy.Subject, config attribute.Attrs) outside.Lifecycle {
 	arguments := map[string]string{}
 	for name, value := range config {
 		switch {

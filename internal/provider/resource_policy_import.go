@@ -10,17 +10,17 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
 )
 
 // IdentitySchema leaves out the policy id, because an identity must never change.
 func (r *policyResource) IdentitySchema(_ context.Context, _ resource.IdentitySchemaRequest, resp *resource.IdentitySchemaResponse) {
 	attributes := map[string]identityschema.Attribute{
-		"role_id":  identityschema.StringAttribute{RequiredForImport: true, Description: tfmap.RoleIDDescription},
-		"scope":    identityschema.StringAttribute{OptionalForImport: true, Description: tfmap.ScopeSelector.Description},
-		"group_id": identityschema.StringAttribute{OptionalForImport: true, Description: tfmap.GroupSelector.Description},
+		"role_id":  identityschema.StringAttribute{RequiredForImport: true, Description: attribute.RoleIDDescription},
+		"scope":    identityschema.StringAttribute{OptionalForImport: true, Description: attribute.ScopeSelector.Description},
+		"group_id": identityschema.StringAttribute{OptionalForImport: true, Description: attribute.GroupSelector.Description},
 	}
 	if r.IsRule() {
 		only := len(r.Kind.RuleIDs()) == 1
@@ -32,12 +32,12 @@ func (r *policyResource) IdentitySchema(_ context.Context, _ resource.IdentitySc
 	resp.IdentitySchema = identityschema.Schema{Attributes: attributes}
 }
 
-func setIdentity(s tfmap.Shape, identity *tfsdk.ResourceIdentity, about policy.Subject) {
-	values := tfmap.Attrs{
-		"role_id": tfmap.TextValue(about.Target.RoleID), "group_id": tfmap.OptionalText(about.Target.GroupID), "scope": tfmap.OptionalText(about.Target.Scope),
+func setIdentity(s attribute.Shape, identity *tfsdk.ResourceIdentity, about policy.Subject) {
+	values := attribute.Attrs{
+		"role_id": attribute.TextValue(about.Target.RoleID), "group_id": attribute.OptionalText(about.Target.GroupID), "scope": attribute.OptionalText(about.Target.Scope),
 	}
 	if s.IsRule() {
-		values["rule_id"] = tfmap.TextValue(about.Rule.String())
+		values["rule_id"] = attribute.TextValue(about.Rule.String())
 	}
 	identity.Raw = values.Object(identity.Raw.Type())
 }
@@ -45,7 +45,7 @@ func setIdentity(s tfmap.Shape, identity *tfsdk.ResourceIdentity, about policy.S
 func (r *policyResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
 	text := req.ID
 	if text == "" && req.Identity != nil {
-		text = importIDOf(tfmap.AttrsOf(req.Identity.Raw))
+		text = importIDOf(attribute.AttrsOf(req.Identity.Raw))
 	}
 	id, err := policy.ParseImportID(text)
 	if err == nil {
@@ -70,13 +70,13 @@ func (r *policyResource) ImportState(ctx context.Context, req resource.ImportSta
 	setIdentity(r.Shape, resp.Identity, about)
 }
 
-func importIDOf(identity tfmap.Attrs) string {
+func importIDOf(identity attribute.Attrs) string {
 	id := policy.Target{GroupID: identity.Text("group_id"), RoleID: identity.Text("role_id"), Scope: identity.Text("scope")}.String()
 	return strings.TrimSuffix(id+"/"+identity.Text("rule_id"), "/")
 }
 
 // importedRule checks that an import id names a rule of this resource type.
-func importedRule(s tfmap.Shape, id policy.RuleID) (policy.RuleID, error) {
+func importedRule(s attribute.Shape, id policy.RuleID) (policy.RuleID, error) {
 	choices := s.Kind.RuleIDs()
 	switch {
 	case id.Kind == s.Kind:
@@ -91,12 +91,12 @@ func importedRule(s tfmap.Shape, id policy.RuleID) (policy.RuleID, error) {
 
 // adopted is the state of a resource that has not changed anything yet. With
 // the zero policy, the next refresh fills in the settings.
-func adopted(s tfmap.Shape, about policy.Subject, live policy.Live, stateType tftypes.Type) tftypes.Value {
+func adopted(s attribute.Shape, about policy.Subject, live policy.Live, stateType tftypes.Type) tftypes.Value {
 	settings := s.Fields.Nulls()
 	if live.Rules != nil {
 		settings = s.Fields.Render(live.Rules, about.Rule, nil)
 	}
-	return tfmap.Merged(settings, s.Selection(about), s.Report(about, live.ID), tfmap.Attrs{
-		"on_destroy": tfmap.TextValue(onDestroyKeep), "weakening_reason": tfmap.OptionalText(""), tfmap.Pending: tfmap.Null(tftypes.Bool),
+	return attribute.Merged(settings, s.Selection(about), s.Report(about, live.ID), attribute.Attrs{
+		"on_destroy": attribute.TextValue(onDestroyKeep), "weakening_reason": attribute.OptionalText(""), attribute.Pending: attribute.Null(tftypes.Bool),
 	}).Object(stateType)
 }

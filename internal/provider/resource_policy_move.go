@@ -7,8 +7,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
 const (
@@ -74,11 +74,11 @@ func (r *wholePolicyResource) moveFromAzurerm(ctx context.Context, req resource.
 	r.takeOver(ctx, policy.Subject{Target: policy.Target{Scope: scope, RoleID: guid}}, resp)
 }
 
-func sourceOf(req resource.MoveStateRequest) tfmap.Attrs {
+func sourceOf(req resource.MoveStateRequest) attribute.Attrs {
 	if req.SourceState == nil {
 		return nil
 	}
-	return tfmap.AttrsOf(req.SourceState.Raw)
+	return attribute.AttrsOf(req.SourceState.Raw)
 }
 
 func (r *wholePolicyResource) takeOver(ctx context.Context, about policy.Subject, resp *resource.MoveStateResponse) {

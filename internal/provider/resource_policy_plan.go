@@ -9,16 +9,16 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/attribute"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
 )
 
 // planning is one call to plan a resource.
 type planning struct {
 	*call
-	config tfmap.Attrs
+	config attribute.Attrs
 	// about holds as much as is known of the policy. resolved is false while the rest waits for the apply.
 	about    policy.Subject
 	resolved bool
@@ -34,11 +34,11 @@ func (p *planning) plannedState(ctx context.Context, state tftypes.Value, replac
 		setLegacyTypeFlag(ctx)
 	}
 	changing := kept == nil || p.Fields.Differ(settings.Values, kept)
-	planned := tfmap.Merged(settings.Values, p.planSelection(p.config, kept, p.about, p.resolved, changing))
+	planned := attribute.Merged(settings.Values, p.planSelection(p.config, kept, p.about, p.resolved, changing))
 	value := planned.Object(state.Type())
 	if p.run.plansUnrefreshed() && !value.Equal(state) {
 		// The plan's JSON would not show that nothing was refreshed.
-		planned[tfmap.Pending] = tfmap.Unknown(tftypes.Bool)
+		planned[attribute.Pending] = attribute.Unknown(tftypes.Bool)
 		value = planned.Object(state.Type())
 	}
 	return value

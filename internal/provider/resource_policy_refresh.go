@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"terraform-provider-pim/internal/history"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/history"
 	"terraform-provider-pim/internal/tenant"
 )
 

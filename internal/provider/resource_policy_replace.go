@@ -6,9 +6,9 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-pim/internal/peers"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/peers"
 )
 
 // Terraform plans a replacement in two calls. The first has the prior state, and the configuration

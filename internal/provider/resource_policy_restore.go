@@ -7,14 +7,14 @@ import (
 	"maps"
 	"slices"
 
-	"terraform-provider-pim/internal/peers"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/attribute"
+	"terraform-provider-pim/internal/provider/peers"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
 )
 
-func restores(state tfmap.Attrs) bool {
+func restores(state attribute.Attrs) bool {
 	return policy.SameText(state.Text("on_destroy"), onDestroyRestore)
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/stringdefault"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
 const (
@@ -30,7 +30,7 @@ func (r *policyResource) Schema(_ context.Context, _ resource.SchemaRequest, res
 	}
 	attributes["on_destroy"] = schema.StringAttribute{
 		Optional: true, Computed: true, Default: stringdefault.StaticString(onDestroyKeep),
-		Validators: []validator.String{tfmap.OneOf(onDestroyKeep, onDestroyRestore)},
+		Validators: []validator.String{attribute.OneOf(onDestroyKeep, onDestroyRestore)},
 		MarkdownDescription: "`keep` (the default) leaves the policy untouched when the resource is destroyed. " +
 			"`restore` returns each setting that the resource changed to what it was before Terraform managed it.",
 	}
@@ -40,7 +40,7 @@ func (r *policyResource) Schema(_ context.Context, _ resource.SchemaRequest, res
 			"that quote it, even under the provider's `weakening = \"error\"`. A reason works once: after the apply, the next weakening needs a new one. " +
 			"It does not lift a baseline.",
 	}
-	attributes[tfmap.Pending] = schema.BoolAttribute{
+	attributes[attribute.Pending] = schema.BoolAttribute{
 		Computed: true,
 		MarkdownDescription: "Unknown in the plan of a new resource that states a setting which is not known until apply, and of any change " +
 			"in a saved plan that was not refreshed: with `-refresh=false`, or while the provider's arguments are not known. " +
@@ -54,7 +54,7 @@ func (r *policyResource) Schema(_ context.Context, _ resource.SchemaRequest, res
 }
 
 func (r *policyResource) ValidateConfig(_ context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
-	config := tfmap.AttrsOf(req.Config.Raw)
-	tfmap.ValidateRole(config, &resp.Diagnostics)
+	config := attribute.AttrsOf(req.Config.Raw)
+	attribute.ValidateRole(config, &resp.Diagnostics)
 	r.Fields.Validate(config, path.Empty(), &resp.Diagnostics)
 }

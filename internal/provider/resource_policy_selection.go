@@ -9,16 +9,16 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
 )
 
 // resolve finds what a configuration is about. resolved is false while that
 // waits for the apply; about then holds as much as is known.
-func (r *policyResource) resolve(ctx context.Context, config, prior tfmap.Attrs, diags *diag.Diagnostics) (about policy.Subject, resolved bool) {
+func (r *policyResource) resolve(ctx context.Context, config, prior attribute.Attrs, diags *diag.Diagnostics) (about policy.Subject, resolved bool) {
 	rule, ruleKnown := r.Rule(config)
-	choice := tfmap.ChoiceOf(config)
+	choice := attribute.ChoiceOf(config)
 	about = policy.Subject{Rule: rule, Role: choice.Role}
 	if config.Unknown("role", "group_id", "scope") {
 		about.Target = partlyKnown(config)
@@ -48,8 +48,8 @@ func (r *policyResource) resolve(ctx context.Context, config, prior tfmap.Attrs,
 }
 
 // partlyKnown is as much of a target as its known arguments are sure to give.
-func partlyKnown(config tfmap.Attrs) policy.Target {
-	choice := tfmap.ChoiceOf(config)
+func partlyKnown(config attribute.Attrs) policy.Target {
+	choice := attribute.ChoiceOf(config)
 	mayBeGroup, mayBeAzure := !config["group_id"].IsNull(), !config["scope"].IsNull()
 	switch {
 	case mayBeGroup && !mayBeAzure && policy.IsGroupRole(choice.Role):
@@ -67,7 +67,7 @@ func partlyKnown(config tfmap.Attrs) policy.Target {
 }
 
 // replacements lists the selectors that choose, or may choose, something else.
-func (r *policyResource) replacements(config, prior tfmap.Attrs, about policy.Subject, resolved bool) (paths path.Paths) {
+func (r *policyResource) replacements(config, prior attribute.Attrs, about policy.Subject, resolved bool) (paths path.Paths) {
 	if prior == nil {
 		return nil
 	}
@@ -94,23 +94,23 @@ func (r *policyResource) replacements(config, prior tfmap.Attrs, about policy.Su
 
 // planSelection plans every attribute that is not a setting. prior is nil for
 // a new resource; otherwise it chooses the same as config, in whatever words.
-func (r *policyResource) planSelection(config, prior tfmap.Attrs, about policy.Subject, resolved, changing bool) tfmap.Attrs {
-	planned := tfmap.Merged(r.SelectorsOf(config), r.Report(about, ""))
-	planned["policy_id"] = tfmap.Unknown(tftypes.String)
+func (r *policyResource) planSelection(config, prior attribute.Attrs, about policy.Subject, resolved, changing bool) attribute.Attrs {
+	planned := attribute.Merged(r.SelectorsOf(config), r.Report(about, ""))
+	planned["policy_id"] = attribute.Unknown(tftypes.String)
 	if !resolved {
-		planned["id"] = tfmap.Unknown(tftypes.String)
+		planned["id"] = attribute.Unknown(tftypes.String)
 	}
 	if about.Target.RoleID == "" {
-		planned["role_id"] = tfmap.Unknown(tftypes.String)
+		planned["role_id"] = attribute.Unknown(tftypes.String)
 	}
 	if _, known := r.Rule(config); !known {
-		planned["rule_id"] = tfmap.Unknown(tftypes.String)
+		planned["rule_id"] = attribute.Unknown(tftypes.String)
 	}
 
-	planned[tfmap.Pending] = r.Fields.PlanPending(config, prior, about.Rule)
+	planned[attribute.Pending] = r.Fields.PlanPending(config, prior, about.Rule)
 	planned["on_destroy"], planned["weakening_reason"] = config["on_destroy"], config["weakening_reason"]
 	if config["on_destroy"].IsNull() {
-		planned["on_destroy"] = tfmap.TextValue(onDestroyKeep)
+		planned["on_destroy"] = attribute.TextValue(onDestroyKeep)
 	}
 	if prior == nil {
 		return planned
@@ -121,5 +121,5 @@ func (r *policyResource) planSelection(config, prior tfmap.Attrs, about policy.S
 	if !changing || about.Target.KeepsItsPolicyID() {
 		planned["policy_id"] = prior["policy_id"]
 	}
-	return tfmap.Merged(planned, r.SelectorsOf(prior))
+	return attribute.Merged(planned, r.SelectorsOf(prior))
 }

@@ -7,13 +7,13 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/history"
-	"terraform-provider-pim/internal/peers"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/attribute"
+	"terraform-provider-pim/internal/provider/history"
+	"terraform-provider-pim/internal/provider/peers"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/tfmap"
-	"terraform-provider-pim/internal/transport"
 )
 
 // apply writes a create or an update, and adds it to the resource's history.
@@ -44,11 +44,11 @@ func (c *call) apply(ctx context.Context, about policy.Subject, change review.Ch
 }
 
 func (r *policyResource) stateAfter(plan tftypes.Value, about policy.Subject, live policy.Live) tftypes.Value {
-	planned := tfmap.AttrsOf(plan)
-	state := tfmap.Merged(planned, r.Fields.Settle(planned, r.Fields.Render(live.Rules, about.Rule, nil)))
-	state[tfmap.Pending] = tfmap.Null(tftypes.Bool)
+	planned := attribute.AttrsOf(plan)
+	state := attribute.Merged(planned, r.Fields.Settle(planned, r.Fields.Render(live.Rules, about.Rule, nil)))
+	state[attribute.Pending] = attribute.Null(tftypes.Bool)
 	if planned.Unknown("policy_id") {
-		state["policy_id"] = tfmap.TextValue(live.ID)
+		state["policy_id"] = attribute.TextValue(live.ID)
 	}
 	return state.Object(plan.Type())
 }

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // mostReadSingly is how many of a scope's policies are read one by one, before

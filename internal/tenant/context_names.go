@@ -3,8 +3,8 @@ package tenant
 import (
 	"context"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // ClaimNames gives the display names of the authentication contexts by claim, or none where they cannot be read.

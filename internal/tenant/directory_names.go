@@ -7,9 +7,9 @@ import (
 	"net/http"
 	"time"
 
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 func (t *Tenant) listDefinitions(ctx context.Context, maxAge time.Duration) definitionListing {

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // Existence is what the directory, as opposed to PIM, says of a group or role.

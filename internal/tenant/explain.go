@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"net/http"
 
-	"terraform-provider-pim/internal/arm"
-	"terraform-provider-pim/internal/auth"
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/arm"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // Explain gives an error's cause and cure, and then the service's own words.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"net/http"
 
-	"terraform-provider-pim/internal/arm"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/arm"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 func endpointArgument(service string) string {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // family is one kind of policy: those of directory roles, of groups, or of Azure roles.

@@ -8,8 +8,8 @@ import (
 	"sync"
 	"time"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // staleListTime is how long a list may go on showing the policy ids from

@@ -11,10 +11,10 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/reference"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/reference"
 )
 
 // FindUsers returns the object ids of sign-in names. With wait, it gives new users time to appear.

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/reference"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/reference"
 )
 
 // lookups is what the run has asked of the directory and of Conditional Access.

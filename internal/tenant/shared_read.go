@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // moment puts the events of a run in order, which a clock is too coarse to do.

@@ -9,12 +9,12 @@ import (
 	"sync"
 	"time"
 
-	"terraform-provider-pim/internal/arm"
-	"terraform-provider-pim/internal/auth"
-	"terraform-provider-pim/internal/clock"
-	"terraform-provider-pim/internal/connect"
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/microsoft/arm"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/microsoft/connect"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/support/clock"
 )
 
 const DefaultConsistencyTimeout = 5 * time.Minute

@@ -15,12 +15,12 @@ import (
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
 	azpolicy "github.com/Azure/azure-sdk-for-go/sdk/azcore/policy"
 
-	"terraform-provider-pim/internal/connect"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/microsoft/connect"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/transport"
 )
 
 // These tests run in synctest's virtual time, in which callers that wait at

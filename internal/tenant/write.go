@@ -3,7 +3,7 @@ package tenant
 import (
 	"context"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // Write is a change to one policy.

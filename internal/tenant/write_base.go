@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // baseAge is the oldest read that a write is sent over. PIM replaces a whole

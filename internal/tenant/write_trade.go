@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // undoTimeout bounds the one write that goes on after Ctrl-C.

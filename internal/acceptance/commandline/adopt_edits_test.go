@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // everySetting lists the settings of all 19 rules.

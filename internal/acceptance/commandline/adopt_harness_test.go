@@ -10,7 +10,7 @@ import (
 
 	"terraform-provider-pim/internal/cli/clitest"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/tfrun"
+	"terraform-provider-pim/internal/tools/tfrun"
 )
 
 // adoption is a module that tfpim wrote, in a folder where Terraform can run.

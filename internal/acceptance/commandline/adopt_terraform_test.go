@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 func TestAdoptTheTenantWithRecordedRealPolicies(t *testing.T) {

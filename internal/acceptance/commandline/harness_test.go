@@ -12,9 +12,9 @@ import (
 
 	"terraform-provider-pim/internal/cli/clitest"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/outside"
 	"terraform-provider-pim/internal/provider"
-	"terraform-provider-pim/internal/tfrun"
+	"terraform-provider-pim/internal/provider/outside"
+	"terraform-provider-pim/internal/tools/tfrun"
 )
 
 // shell runs tfpim and Terraform against one fixture.

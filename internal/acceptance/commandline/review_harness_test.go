@@ -16,8 +16,8 @@ import (
 	"terraform-provider-pim/internal/cli/clitest"
 	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/outside"
-	"terraform-provider-pim/internal/tfrun"
+	"terraform-provider-pim/internal/provider/outside"
+	"terraform-provider-pim/internal/tools/tfrun"
 )
 
 // pullRequest makes plans with real Terraform, for the tenant of its shell.

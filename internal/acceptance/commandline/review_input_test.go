@@ -13,7 +13,7 @@ import (
 	"terraform-provider-pim/internal/cli"
 	"terraform-provider-pim/internal/cli/planjson"
 	"terraform-provider-pim/internal/cli/report"
-	"terraform-provider-pim/internal/tfrun"
+	"terraform-provider-pim/internal/tools/tfrun"
 )
 
 func TestReviewOfWhatPeopleHandIt(t *testing.T) {

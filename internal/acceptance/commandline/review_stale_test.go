@@ -5,7 +5,7 @@ import (
 
 	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/tfrun"
+	"terraform-provider-pim/internal/tools/tfrun"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 	"terraform-provider-pim/internal/cli/clitest"
 	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/tfrun"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/tools/tfrun"
 )
 
 const activationLimit = "activation.expiration.maximum_duration"

@@ -8,7 +8,7 @@ import (
 	"io/fs"
 	"slices"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
 )
 

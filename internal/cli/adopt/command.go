@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"terraform-provider-pim/internal/cli/command"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // layers is a tenant taken apart. Common, then a member's tier, then its override give exactly its settings.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/zclconf/go-cty/cty"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // settingsFile holds the three layers.

@@ -1,6 +1,6 @@
 package adopt
 
-import "terraform-provider-pim/internal/policy"
+import "terraform-provider-pim/internal/pim/policy"
 
 // allKeys lists every setting that a policy can have.
 var allKeys = func() (keys []policy.Key) {

@@ -8,11 +8,11 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/cli"
 	"terraform-provider-pim/internal/cli/command"
-	"terraform-provider-pim/internal/clock"
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/support/clock"
 )
 
 // Shell runs tfpim in this process, signed in to a fixture on loopback.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"terraform-provider-pim/internal/auth"
-	"terraform-provider-pim/internal/clock"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/support/clock"
 )
 
 // ErrFailOn says that a --fail-on flag was met. The output has been written.

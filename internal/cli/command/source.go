@@ -8,12 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"terraform-provider-pim/internal/auth"
-	"terraform-provider-pim/internal/connect"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/graph"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/microsoft/connect"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/transport"
 )
 
 // Source is where a command reads policies, and which.

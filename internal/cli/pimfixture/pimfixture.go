@@ -10,11 +10,11 @@ import (
 	"fmt"
 	"io"
 
-	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/cli/command"
 	"terraform-provider-pim/internal/cli/record"
 	"terraform-provider-pim/internal/cli/serve"
-	"terraform-provider-pim/internal/clock"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/support/clock"
 )
 
 type subcommand struct {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"terraform-provider-pim/internal/auth"
+	"terraform-provider-pim/internal/microsoft/auth"
 )
 
 // noVariables keeps the caller's own sign-in out of a test.

@@ -12,10 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/cli/record"
-	"terraform-provider-pim/internal/clock"
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/support/clock"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
 // Plan is the provider's part of a plan.
@@ -106,11 +106,11 @@ func Parse(label string, content []byte) (*Plan, error) {
 	return plan, nil
 }
 
-func shapeOf(typeName string) (tfmap.Shape, bool) {
-	if i := slices.IndexFunc(tfmap.RuleShapes, func(s tfmap.Shape) bool { return s.TypeName == typeName }); i >= 0 {
-		return tfmap.RuleShapes[i], true
+func shapeOf(typeName string) (attribute.Shape, bool) {
+	if i := slices.IndexFunc(attribute.RuleShapes, func(s attribute.Shape) bool { return s.TypeName == typeName }); i >= 0 {
+		return attribute.RuleShapes[i], true
 	}
-	return tfmap.WholePolicy, typeName == tfmap.WholePolicy.TypeName
+	return attribute.WholePolicy, typeName == attribute.WholePolicy.TypeName
 }
 
 func (c resourceChange) isOurs() bool { return c.Mode != "data" && strings.HasPrefix(c.Type, "pim_") }

@@ -3,7 +3,7 @@ package planjson
 import (
 	"encoding/json"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // stateModule is a module in the state that a plan starts from.

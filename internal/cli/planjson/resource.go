@@ -6,17 +6,17 @@ import (
 	"errors"
 	"slices"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/review"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
-func readResource(shape tfmap.Shape, c resourceChange, source *source, heldReasons policy.TextSet) (Resource, error) {
+func readResource(shape attribute.Shape, c resourceChange, source *source, heldReasons policy.TextSet) (Resource, error) {
 	block := source.blockOf(c.Address)
 	r := Resource{Address: c.Address, Imported: c.Change.Importing != nil, Provider: source.providerOf(block)}
 	created, leaves := c.does("create"), c.does("delete") || c.does("forget")
 
-	var before tfmap.Attrs
+	var before attribute.Attrs
 	if !created || leaves {
 		var err error
 		if before, err = attributes(shape, c.Change.Before, nil, nil); err != nil {
@@ -63,12 +63,12 @@ func readPending(c resourceChange) (pending, said bool) {
 	var known, unknown map[string]json.RawMessage
 	_ = json.Unmarshal(c.Change.After, &known) // Values that are missing are refused later.
 	_ = json.Unmarshal(c.Change.AfterUnknown, &unknown)
-	_, isKnown := known[tfmap.Pending]
-	_, isUnknown := unknown[tfmap.Pending]
+	_, isKnown := known[attribute.Pending]
+	_, isUnknown := unknown[attribute.Pending]
 	return isUnknown && !isKnown, isUnknown || isKnown
 }
 
-func sideOf(shape tfmap.Shape, values tfmap.Attrs, rawMarks json.RawMessage) Side {
+func sideOf(shape attribute.Shape, values attribute.Attrs, rawMarks json.RawMessage) Side {
 	var marks any
 	_ = json.Unmarshal(rawMarks, &marks) // It is valid JSON, or absent.
 	side := Side{Subject: shape.Subject(values)}

@@ -7,13 +7,13 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/tfmap"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
 // attributes turns one side of a change into the values that the provider itself reads.
 // omitted says of an attribute, wholly unknown or in part, whether that only means that it is left out.
-func attributes(shape tfmap.Shape, rawValues, rawUnknown json.RawMessage, omitted func(name string) bool) (tfmap.Attrs, error) {
+func attributes(shape attribute.Shape, rawValues, rawUnknown json.RawMessage, omitted func(name string) bool) (attribute.Attrs, error) {
 	var values, unknown map[string]any
 	if json.Unmarshal(rawValues, &values) != nil || values == nil {
 		return nil, errors.New("its values are missing")
@@ -50,9 +50,9 @@ type converter struct{ unknownIsNull bool }
 func (c converter) convert(name string, t tftypes.Type, value, unknown any) (tftypes.Value, error) {
 	switch {
 	case unknown == true && !c.unknownIsNull:
-		return tfmap.Unknown(t), nil
+		return attribute.Unknown(t), nil
 	case value == nil:
-		return tfmap.Null(t), nil
+		return attribute.Null(t), nil
 	}
 	switch value := value.(type) {
 	case map[string]any:
@@ -65,7 +65,7 @@ func (c converter) convert(name string, t tftypes.Type, value, unknown any) (tft
 		}
 	case string:
 		if t.Is(tftypes.String) && (name != policy.MaximumDuration.Name() || isDuration(value)) {
-			return tfmap.TextValue(value), nil
+			return attribute.TextValue(value), nil
 		}
 	default:
 		if (t.Is(tftypes.Bool) || t.Is(tftypes.Number)) && tftypes.ValidateValue(t, value) == nil {
@@ -82,7 +82,7 @@ func isDuration(text string) bool {
 
 func (c converter) object(t tftypes.Object, values map[string]any, unknown any) (_ tftypes.Value, err error) {
 	unknowns, _ := unknown.(map[string]any)
-	attrs := tfmap.Attrs{}
+	attrs := attribute.Attrs{}
 	for name, inner := range t.AttributeTypes {
 		if attrs[name], err = c.convert(name, inner, values[name], unknowns[name]); err != nil {
 			return tftypes.Value{}, err

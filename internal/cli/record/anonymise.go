@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // Anonymise returns a copy of a recording with a stand-in for all text that

@@ -14,12 +14,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/cli/command"
-	"terraform-provider-pim/internal/connect"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/microsoft/connect"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
 )
 
 // Command saves a tenant in a folder that serve loads.

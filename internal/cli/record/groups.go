@@ -7,8 +7,8 @@ import (
 	"net/http"
 	"slices"
 
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 const thePIMGroups = "the groups that use PIM"

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // summary is what the recorder needs to know of an item of any list. The names

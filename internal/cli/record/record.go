@@ -9,12 +9,12 @@ import (
 	"net/http"
 	"slices"
 
-	"terraform-provider-pim/internal/arm"
 	"terraform-provider-pim/internal/cli/command"
-	"terraform-provider-pim/internal/connect"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/arm"
+	"terraform-provider-pim/internal/microsoft/connect"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
 )
 
 // Selection says what to record.

@@ -10,8 +10,8 @@ import (
 
 	"terraform-provider-pim/internal/cli/command"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/reference"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/reference"
 )
 
 var (

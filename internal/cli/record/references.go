@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/rulejson"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/rulejson"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // readReferences adds what the recorded rules point at, as far as the caller may read it.

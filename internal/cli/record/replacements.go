@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // Replacement is a name or id that a configuration may hold, and what to write

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 type role struct {

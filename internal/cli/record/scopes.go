@@ -7,10 +7,10 @@ import (
 	"path"
 	"slices"
 
-	"terraform-provider-pim/internal/arm"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/microsoft/arm"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 func (r *reader) readScopes(ctx context.Context, s Selection) (err error) {

@@ -11,15 +11,15 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/cli/command"
-	"terraform-provider-pim/internal/clock"
-	"terraform-provider-pim/internal/connect"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/graph"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/microsoft/connect"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/support/clock"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/transport"
 )
 
 const (

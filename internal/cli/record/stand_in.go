@@ -11,7 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 var (

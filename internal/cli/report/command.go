@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"terraform-provider-pim/internal/baseline"
 	"terraform-provider-pim/internal/cli/command"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/baseline"
+	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
 )
 

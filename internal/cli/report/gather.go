@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-pim/internal/audit"
-	"terraform-provider-pim/internal/baseline"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/baseline"
+	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/transport"
+	"terraform-provider-pim/internal/tenant/audit"
 )
 
 // Gather holds surveyed policies to the baselines, and looks up the names in them.

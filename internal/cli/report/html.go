@@ -9,7 +9,7 @@ import (
 	"io"
 	"strings"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"io"
 	"time"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // formatVersion changes only when a reader of the JSON would have to.

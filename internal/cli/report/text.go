@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // visible spells out the characters that could end a line, steer a terminal or reorder what is shown.

@@ -1,6 +1,6 @@
 package report
 
-import "terraform-provider-pim/internal/policy"
+import "terraform-provider-pim/internal/pim/policy"
 
 // yardstickInWords is shown beside the marks that come of it.
 const yardstickInWords = "an activation of at most 8 hours, with MFA or a context and a justification, and assignments that end"

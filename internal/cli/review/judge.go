@@ -7,9 +7,9 @@ import (
 
 	"terraform-provider-pim/internal/cli/planjson"
 	"terraform-provider-pim/internal/cli/report"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/reference"
-	"terraform-provider-pim/internal/review"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/reference"
+	"terraform-provider-pim/internal/pim/review"
 )
 
 // policyCase is all that a plan does to one policy.

@@ -8,7 +8,7 @@ import (
 
 	"terraform-provider-pim/internal/cli/planjson"
 	"terraform-provider-pim/internal/cli/report"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
 )
 

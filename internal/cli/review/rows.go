@@ -7,7 +7,7 @@ import (
 
 	"terraform-provider-pim/internal/cli/planjson"
 	"terraform-provider-pim/internal/cli/report"
-	"terraform-provider-pim/internal/policy"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 // Every value, name and reason reaches a review through this file, which hides the sensitive ones.

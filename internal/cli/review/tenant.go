@@ -9,10 +9,10 @@ import (
 
 	"terraform-provider-pim/internal/cli/planjson"
 	"terraform-provider-pim/internal/cli/report"
-	"terraform-provider-pim/internal/policy"
-	"terraform-provider-pim/internal/reference"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/reference"
 	"terraform-provider-pim/internal/tenant"
-	"terraform-provider-pim/internal/transport"
 )
 
 // needsTenant holds where a new resource states a rule that no state in the plan shows.

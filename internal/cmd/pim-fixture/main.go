@@ -7,8 +7,8 @@ import (
 	"os/signal"
 	"syscall"
 
-	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/cli/pimfixture"
+	"terraform-provider-pim/internal/microsoft/auth"
 )
 
 func main() {

@@ -11,10 +11,10 @@ import (
 
 	"github.com/mattn/go-isatty"
 
-	"terraform-provider-pim/internal/auth"
 	"terraform-provider-pim/internal/cli"
 	"terraform-provider-pim/internal/cli/command"
-	"terraform-provider-pim/internal/clock"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/support/clock"
 )
 
 // version is set at link time for a release.

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/tools/tfrun"
+)
+
+const recordedPolicies = 1000
+
+func measureCommandLine(b bench) error {
+	dir, err := os.MkdirTemp(b.root, "cli")
+	if err != nil {
+		return err
+	}
+	tfpim, err := tfrun.Build(b.ctx, "./internal/cmd/tfpim", dir)
+	if err != nil {
+		return err
+	}
+	recording := filepath.Join(dir, "recording")
+	if err := recordLargeTenant(recording); err != nil {
+		return err
+	}
+
+	fmt.Printf("\ntfpim on a recording of 1,000 policies: the median time and the highest memory of %d runs. The goal is under 5 s and 200 MB.\n\n"+
+		"| Command | Time | CPU | Memory |\n|---|---|---|---|\n", repeats)
+	for _, command := range []string{"adopt", "report --format html"} {
+		var walls, cpus []time.Duration
+		var highest usage
+		for run := range repeats {
+			out := filepath.Join(dir, fmt.Sprint(command, run))
+			c, err := b.runMetered(tfpim, append(strings.Fields(command), "--tenant", recording, "--discover-groups", "--out", out))
+			if err != nil {
+				return err
+			}
+			walls, cpus, highest.peakBytes = append(walls, c.wall), append(cpus, c.cpu), max(highest.peakBytes, c.peakBytes)
+		}
+		fmt.Printf("| `tfpim %s` | %s | %s | %d MB |\n", command, seconds(median(walls)), seconds(median(cpus)), highest.megabytes())
+	}
+	return nil
+}
+
+// runMetered goes through the meter because Linux counts a parent's peak memory as its child's too.
+func (b bench) runMetered(tfpim string, args []string) (c cost, err error) {
+	usageFile := tfpim + ".usage"
+	cmd := exec.CommandContext(b.ctx, b.meter, args...)
+	cmd.Env = append(slices.DeleteFunc(os.Environ(), tfrun.IsUserSetting), meteredProviderVariable+"="+tfpim, usageFileVariable+"="+usageFile)
+	started := time.Now()
+	output, err := cmd.CombinedOutput()
+	if c.wall = time.Since(started); err != nil {
+		return c, fmt.Errorf("tfpim %s: %w\n%s", args[0], err, output)
+	}
+	c.usage, err = takeUsage(usageFile)
+	return c, err
+}
+
+// recordLargeTenant fills the embedded tenant up with groups, and edits every policy so that few are alike.
+func recordLargeTenant(dir string) error {
+	server := fixture.New(fixture.Embedded(), fixture.Options{})
+	refs := slices.DeleteFunc(server.Refs(), func(ref fixture.Ref) bool { return ref.GroupID != "" })
+	if len(refs)%2 == 1 {
+		server.AddCustomRole("Bench Operator", groupID(recordedPolicies))
+		refs = append(refs, fixture.Role(groupID(recordedPolicies)))
+	}
+	recording := fixture.Recording{APIVersion: "v1.0", Groups: map[string][]json.RawMessage{}}
+	for n := 0; len(refs) < recordedPolicies; n++ {
+		id := groupID(n)
+		server.AddGroup(id)
+		refs, recording.Groups[id] = append(refs, fixture.Member(id), fixture.Owner(id)), nil
+		recording.DirectoryGroups = append(recording.DirectoryGroups, fmt.Appendf(nil, `{"id": %q, "displayName": "Team %d"}`, id, n))
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, ref := range refs {
+		editAtRandom(server, ref, random)
+	}
+
+	var err error
+	if recording.Directory, err = listAssignments(server, "/", "DirectoryRole"); err != nil {
+		return err
+	}
+	for id := range recording.Groups {
+		if recording.Groups[id], err = listAssignments(server, id, "Group"); err != nil {
+			return err
+		}
+	}
+	return fixture.WriteRecording(dir, recording)
+}
+
+func editAtRandom(server *fixture.Server, ref fixture.Ref, random *rand.Rand) {
+	set := func(rule, property string, value any) {
+		server.Edit(ref, rule, "Ada Example", func(r fixture.Rule) { r[property] = value })
+	}
+	set("Expiration_EndUser_Assignment", "maximumDuration", fmt.Sprintf("PT%dH", 1<<random.IntN(4)))
+	set("Enablement_EndUser_Assignment", "enabledRules", []string{"Justification", "MultiFactorAuthentication", "Ticketing"}[:1+random.IntN(3)])
+	set("Expiration_Admin_Eligibility", "isExpirationRequired", random.IntN(2) == 0)
+	set("Notification_Admin_EndUser_Assignment", "notificationRecipients", []string{fmt.Sprintf("team%d@example.com", random.IntN(50))})
+}
+
+func listAssignments(server *fixture.Server, scopeID, scopeType string) ([]json.RawMessage, error) {
+	query := url.Values{"$filter": {fmt.Sprintf("scopeId eq '%s' and scopeType eq '%s'", scopeID, scopeType)}, "$expand": {"policy($expand=rules)"}}
+	request, err := http.NewRequest(http.MethodGet, "http://127.0.0.1/v1.0/policies/roleManagementPolicyAssignments?"+query.Encode(), nil)
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Authorization", "Bearer "+fixture.AccessToken)
+	response, err := server.Client().Do(request) // Answered in this process.
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	var list struct {
+		Value    []json.RawMessage
+		NextLink string `json:"@odata.nextLink"`
+	}
+	if err := json.NewDecoder(response.Body).Decode(&list); err != nil || len(list.Value) == 0 || list.NextLink != "" {
+		return nil, fmt.Errorf("the fixture did not list the policies of %s on one page. It answered %s", scopeID, response.Status)
+	}
+	return list.Value, nil
+}

@@ -1,0 +1,116 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider"
+	"terraform-provider-pim/internal/provider/outside"
+)
+
+func seconds(d time.Duration) string { return fmt.Sprintf("%.1f s", d.Seconds()) }
+
+func measureRequests(b bench) error {
+	fmt.Print("\nRequests, at 100 ms each. The rate limit is 20 in 10 seconds.\n\n",
+		"| Work | Rate limit | Requests | Of them throttled | Served per policy | Time | Provider memory |\n|---|---|---|---|---|---|---|\n")
+	for _, work := range []struct {
+		name, config     string
+		groups, policies int
+	}{
+		{"20 groups' member policies", groupPolicies(20, policy.Member), 20, 20},
+		{"20 groups, both policies", groupPolicies(20, policy.Member, policy.Owner), 20, 40},
+		{"100 roles", rolePolicies(100), 0, 100},
+	} {
+		for _, limit := range []int{0, 20} {
+			r := b.newRig(work.config, work.groups, true)
+			for _, command := range []struct {
+				name string
+				run  func() cost
+			}{{"Create", r.apply}, {"Plan", r.emptyPlan}} {
+				r.server.Configure(func(s *fixture.Switches) { s.Latency, s.RateLimit = 100*time.Millisecond, limit })
+				if limit > 0 && command.name == "Plan" {
+					time.Sleep(10 * time.Second) // The plan starts with a full quota.
+				}
+				if c := command.run(); r.err == nil {
+					fmt.Printf("| %s %s | %s | %d | %d | %.2f | %s | %d MB |\n", command.name, work.name, map[bool]string{true: "on", false: "off"}[limit > 0],
+						c.requests, c.throttled, float64(c.requests-c.throttled)/float64(work.policies), seconds(c.wall), c.megabytes())
+				}
+			}
+			if err := r.close(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+const repeats = 5
+
+func median(times []time.Duration) time.Duration {
+	return slices.Sorted(slices.Values(times))[len(times)/2]
+}
+
+func measureOverhead(b bench) error {
+	const roles = 65
+	ourConfig, theirConfig := ruleResources(roles)
+	ours, theirs := b.newRig(ourConfig, 0, false), b.newRig(theirConfig, 0, false)
+	fmt.Printf("\nPlan time for %d rule resources against as many terraform_data: the median of %d, taken in turns, with no latency.\n\n"+
+		"| Plan | Requests | Rule resources | terraform_data | Ratio |\n|---|---|---|---|---|\n", roles*len(commonRules), repeats)
+	var shortest time.Duration
+	compare := func(name string, plan func(*rig) cost) {
+		var ourTimes, theirTimes []time.Duration
+		var last cost
+		for range repeats {
+			last = plan(ours)
+			ourTimes, theirTimes = append(ourTimes, last.wall), append(theirTimes, plan(theirs).wall)
+		}
+		if a, b := median(ourTimes), median(theirTimes); ours.err == nil && theirs.err == nil {
+			shortest = min(cmp.Or(shortest, a), a)
+			fmt.Printf("| %s | %d | %s | %s | %.1f |\n", name, last.requests, seconds(a), seconds(b), float64(a)/float64(b))
+		}
+	}
+	compare("To create", func(r *rig) cost { return r.terraform("plan") })
+	ours.apply()
+	theirs.apply()
+	compare("With no changes", (*rig).emptyPlan)
+	if ours.err == nil {
+		reading := timeSource(ours.workspace.Dir)
+		fmt.Printf("\nReading the source and searching it for names takes %s, %.2f%% of the shorter plan.\n", reading, 100*float64(reading)/float64(shortest))
+	}
+	return errors.Join(ours.close(), theirs.close())
+}
+
+// timeSource does what the provider does when it is configured.
+func timeSource(dir string) time.Duration {
+	var times []time.Duration
+	for range repeats {
+		started := time.Now()
+		outside.Look(outside.Options{Dir: dir}).Source().UnknownNames(provider.KnownNames())
+		times = append(times, time.Since(started))
+	}
+	return median(times).Round(10 * time.Microsecond)
+}
+
+func measureScale(b bench) error {
+	var costs [2][2]cost // by size, then create and plan
+	for i, groups := range []int{50, 500} {
+		r := b.newRig(groupPolicies(groups, policy.Member, policy.Owner), groups, true)
+		costs[i] = [2]cost{r.apply(), r.emptyPlan()}
+		if err := r.close(); err != nil {
+			return err
+		}
+	}
+	fmt.Print("\nTen times the groups, as pim_role_policy, with no latency. CPU and memory are the provider's alone.\n\n",
+		"| Work | CPU, 100 policies | CPU, 1,000 | Ratio | Memory, 100 | Memory, 1,000 | Time, 1,000 |\n|---|---|---|---|---|---|---|\n")
+	for i, name := range []string{"Create", "Plan"} {
+		small, large := costs[0][i], costs[1][i]
+		fmt.Printf("| %s | %s | %s | %.1f | %d MB | %d MB | %s |\n", name, seconds(small.cpu), seconds(large.cpu),
+			float64(large.cpu)/float64(small.cpu), small.megabytes(), large.megabytes(), seconds(large.wall))
+	}
+	return nil
+}
