@@ -66,10 +66,6 @@ func TestReviewDoesNotGoByAStateThatTheProviderCouldNotRefresh(t *testing.T) {
 	}{
 		"an update":      {provider("1", "") + eightHours, provider("2", "") + fourHours, report.Incomplete, unjudged},
 		"a new resource": {provider("1", "") + idle(""), provider("2", "") + idle("") + fourHours, report.Incomplete, unjudged},
-		"an update that shows no setting": {
-			provider("1", "") + eightHours, provider("2", "") + limited("a", userAdministrator, `"PT8H"`, `on_destroy = "restore"`),
-			report.Incomplete, "not_judged   >  [] for " + address,
-		},
 		"another provider configuration's resource": {
 			provider("1", alias) + idle(byAlias), provider("2", alias) + idle(byAlias) + sameTenant + eightHours, report.Weakens, loosenedAgain,
 		},
@@ -83,6 +79,15 @@ func TestReviewDoesNotGoByAStateThatTheProviderCouldNotRefresh(t *testing.T) {
 			pr.reviews(pr.plan(c.planned), report.NoChange)
 		})
 	}
+}
+
+func TestAnUnrefreshedUpdateThatShowsNoSettingChangesNone(t *testing.T) {
+	pr := newPullRequest(t)
+	pr.apply(limited("a", userAdministrator, `"PT8H"`))
+	pr.tightenInThePortal()
+	pr.reviews(pr.plan(limited("a", userAdministrator, `"PT8H"`, `on_destroy = "restore"`), "-refresh=false"), report.NoChange)
+	pr.succeeds("apply", "-no-color", "tfplan")
+	pr.reviews(pr.plan(limited("a", userAdministrator, `"PT8H"`)), report.Weakens, loosenedAgain)
 }
 
 func TestReviewDoesNotGoByAPlanThatSkippedTheRefresh(t *testing.T) {

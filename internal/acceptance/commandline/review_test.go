@@ -75,6 +75,16 @@ func TestReviewOfReasonsReplacementsAndDestroys(t *testing.T) {
 		"no_weaker "+activationLimit+" PT8H > PT2H [] for Teams Administrator")
 }
 
+func TestReviewExcusesNoNewKeyByAnAppliedReason(t *testing.T) {
+	pr := newPullRequest(t)
+	forEach := func(roles string) string {
+		return limited("a", "each.key", `"PT10H"`, "for_each = toset(["+roles+"])", `weakening_reason = "CHG-1"`)
+	}
+	pr.apply(forEach(`"Exchange Administrator"`))
+	pr.reviews(pr.plan(forEach(`"Exchange Administrator", "Global Administrator"`)), report.Weakens,
+		"weakening "+activationLimit+" PT8H > PT10H [] for Global Administrator")
+}
+
 func TestReviewKeepsAReasonSpentWhereThePlanHidesWhoHadIt(t *testing.T) {
 	pr := newPullRequest(t)
 	const global, spent, fresh = `"Global Administrator"`, `weakening_reason = "CHG-1"`, `weakening_reason = "CHG-2"`
@@ -87,8 +97,8 @@ func TestReviewKeepsAReasonSpentWhereThePlanHidesWhoHadIt(t *testing.T) {
 	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, fresh), "-target="+address), report.Excused, longer+"[CHG-2] for Global Administrator")
 
 	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, `weakening_reason = "chg-1"`), "-target="+address), report.Weakens, longer+"[] for Global Administrator")
-	pr.reviews(pr.plan(limited("renamed", `"Teams Administrator"`, `"PT9H"`, spent), "-target="+address), report.Excused,
-		"weakening "+activationLimit+" PT8H > PT9H [CHG-1] for Teams Administrator")
+	pr.reviews(pr.plan(limited("renamed", `"Teams Administrator"`, `"PT9H"`, spent), "-target="+address), report.Weakens,
+		"weakening "+activationLimit+" PT8H > PT9H [] for Teams Administrator")
 
 	const later = `resource "terraform_data" "role" { input = ` + global + " }\n"
 	unjudged := "not_judged " + activationLimit + " (not read) > PT2H "

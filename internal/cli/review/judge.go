@@ -94,11 +94,7 @@ func (c *policyCase) changes(planned *planjson.New, findings []review.Finding) (
 			rows = append(rows, c.row(planned, f.Key, report.Warning, warningText(f)))
 		}
 	}
-	if rows = append(rows, c.unknownRows(planned)...); planned.Unrefreshed && len(rows) == 0 {
-		// The apply would still put back what has drifted.
-		rows = append(rows, report.Change{Class: report.NotJudged, Why: whyUnrefreshed, Reason: reasonOf(planned)})
-	}
-	return rows
+	return append(rows, c.unknownRows(planned)...)
 }
 
 // isUnseen holds for a setting whose present value could not be had.

@@ -102,7 +102,7 @@ func byPolicy(resources []planjson.Resource) (cases []*policyCase) {
 		}
 		if r.New != nil {
 			c := caseOf(r, r.New.Side, r.New.Unresolved)
-			if len(r.New.Want) > 0 || len(r.New.Unknown) > 0 || r.New.Unrefreshed {
+			if len(r.New.Want) > 0 || len(r.New.Unknown) > 0 {
 				c.stating = append(c.stating, r)
 			}
 		}
