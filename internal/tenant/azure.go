@@ -135,7 +135,7 @@ func (a azure) patch(ctx context.Context, w *writer, ids []policy.RuleID, want p
 
 // outlast tries again where the policy has been renamed since it was read.
 func (azure) outlast(ctx context.Context, w *writer, send func() error) error {
-	showing := w.t.newPatience()
+	showing := w.t.newBackoff()
 	for {
 		refusedID, refusal := w.live.ID, send()
 		if !transport.HasCode(refusal, policy.CodePolicyNotFound) || showing.spent >= staleListTime {

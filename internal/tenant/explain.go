@@ -13,7 +13,7 @@ import (
 	"terraform-provider-pim/internal/pim/policy"
 )
 
-// Explain gives an error's cause and cure, and then the service's own words.
+// Explain gives an error's cause and advice, and then the service's own words.
 func Explain(err error) string {
 	if text := explainNotRecorded(err); text != "" {
 		return text
@@ -59,11 +59,11 @@ func cause(err error) string {
 		return explainMissingRule(lacking.Rule)
 	}
 	if dropped, ok := errors.AsType[*NotAppliedError](err); ok {
-		cure := "Run again, or raise consistency_timeout. If it keeps happening, " + dropped.Service + " does not store this setting: leave it out."
+		advice := "Run again, or raise consistency_timeout. If it keeps happening, " + dropped.Service + " does not store this setting: leave it out."
 		if dropped.Unmet.States(policy.ActivationExpiry) {
-			cure += " An activation ends whatever required says, so that one can safely go."
+			advice += " An activation ends whatever required says, so that one can safely go."
 		}
-		return fmt.Sprintf("%s accepted the change and did not apply it. It was sent %d times in %s.\n\n%s\n\n%s", dropped.Service, dropped.Sends, dropped.Waited, dropped, cure)
+		return fmt.Sprintf("%s accepted the change and did not apply it. It was sent %d times in %s.\n\n%s\n\n%s", dropped.Service, dropped.Sends, dropped.Waited, dropped, advice)
 	}
 	if setting, ok := errors.AsType[*auth.SettingError](err); ok {
 		return "Cannot sign in: check " + setting.Argument + ". " + setting.Problem

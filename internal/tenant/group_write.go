@@ -49,7 +49,7 @@ func (groups) outlast(ctx context.Context, w *writer, send func() error) error {
 		}
 		if w.arrival.spent >= limit {
 			if w.arrival.exhausted() {
-				w.t.giveUpOn(vainWait{w.family.ownerOf(w.Target), toAppear})
+				w.t.noteTimeout(awaited{w.family.ownerOf(w.Target), toAppear})
 			}
 			if existence == Deleted {
 				return &MissingError{Target: w.Target, Existence: Deleted, Cause: refusal}

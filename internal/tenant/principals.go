@@ -53,7 +53,7 @@ func (t *Tenant) findByName(ctx context.Context, names []string, wait bool, s na
 		}
 	}
 	limit := min(t.consistencyTimeout, newPrincipalLag)
-	for p := t.newPatience(); ; {
+	for p := t.newBackoff(); ; {
 		found, err := s.find(ctx, s.by, names)
 		if err != nil {
 			return nil, err

@@ -24,7 +24,7 @@ func (t *Tenant) Known(target policy.Target) (policy.Snapshot, bool) {
 func (t *Tenant) Await(ctx context.Context, target policy.Target, wait bool) (policy.Snapshot, error) {
 	e := t.read(ctx, target, anyMoment)
 	if wait {
-		e = t.awaitArrival(ctx, e, t.arrivalPatience(target))
+		e = t.awaitArrival(ctx, e, t.arrivalBackoff(target))
 	}
 	return t.snapshot(e)
 }
@@ -86,11 +86,11 @@ func (t *Tenant) settle(ctx context.Context, e entry) entry {
 }
 
 // awaitArrival reads again for as long as e is a missing policy that may be on its way.
-func (t *Tenant) awaitArrival(ctx context.Context, e entry, p *patience) entry {
+func (t *Tenant) awaitArrival(ctx context.Context, e entry, p *backoff) entry {
 	f := t.familyOf(e.Target)
 	for f.comesLate(e.Target) && asMissing(e.Err) != nil {
 		if p.exhausted() {
-			t.giveUpOn(vainWait{f.ownerOf(e.Target), toAppear})
+			t.noteTimeout(awaited{f.ownerOf(e.Target), toAppear})
 			missing := *asMissing(e.Err)
 			missing.Waited = p.spent
 			missing.Existence, _ = f.existence(ctx, e.Target) // It only sharpens the message.

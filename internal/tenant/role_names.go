@@ -103,7 +103,7 @@ func (t *Tenant) Resolve(ctx context.Context, choice policy.Choice) (policy.Targ
 
 // AwaitRole is Resolve that, with wait, gives a role or its scope time to be listed.
 func (t *Tenant) AwaitRole(ctx context.Context, choice policy.Choice, wait bool) (policy.Target, error) {
-	for p := t.newPatience(); ; {
+	for p := t.newBackoff(); ; {
 		target, err := t.Resolve(ctx, choice)
 		unknown, isUnknown := errors.AsType[*UnknownRoleError](err)
 		mayCome := asMissing(err) != nil || (isUnknown && unknown.Cause == nil)

@@ -137,7 +137,7 @@ func (t *Tenant) readAlone(ctx context.Context, target policy.Target, since mome
 	}
 	began := t.now()
 	e := entry{t.familyOf(target).readAlone(ctx, target), began}
-	// A caller with more patience may fare better than one that tried briefly.
+	// A caller that retries for longer may fare better than one that tried briefly.
 	if e.Err == nil || (ctx.Err() == nil && !transport.IsBrief(ctx)) {
 		t.store(e)
 	}

@@ -61,9 +61,9 @@ type Tenant struct {
 	entries map[policy.Target]entry
 	batches map[policy.Target]*batch
 	// reached holds when Terraform last came to a resource of each policy.
-	reached map[policy.Target]moment
-	written map[policy.Target][]pastWrite
-	inVain  map[vainWait]bool
+	reached  map[policy.Target]moment
+	written  map[policy.Target][]pastWrite
+	timedOut map[awaited]bool
 
 	groups map[string]groupHistory
 	// roleByRole is set once the list of all roles with their rules has proved to fail.
@@ -87,7 +87,7 @@ func New(clients connect.Clients, o Options) *Tenant {
 		batches:            map[policy.Target]*batch{},
 		reached:            map[policy.Target]moment{},
 		written:            map[policy.Target][]pastWrite{},
-		inVain:             map[vainWait]bool{},
+		timedOut:           map[awaited]bool{},
 		groups:             map[string]groupHistory{},
 		azure:              azureHistory{readSingly: map[string]int{}, roleNames: map[policy.Target]string{}},
 		definitions:        map[string]definitionListing{},

@@ -56,7 +56,7 @@ func (t *Tenant) Apply(ctx context.Context, write Write) (Outcome, error) {
 	}
 	defer unlock()
 
-	w := &writer{t: t, Write: write, family: t.familyOf(write.Target), arrival: t.arrivalPatience(write.Target)}
+	w := &writer{t: t, Write: write, family: t.familyOf(write.Target), arrival: t.arrivalBackoff(write.Target)}
 	err = w.refresh(ctx)
 	before := w.live
 	if err == nil {

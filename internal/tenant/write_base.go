@@ -17,7 +17,7 @@ type writer struct {
 	Write
 	t       *Tenant
 	family  family
-	arrival *patience
+	arrival *backoff
 
 	// live is the latest good read, and want what Decide made of it.
 	live policy.Snapshot

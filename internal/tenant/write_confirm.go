@@ -19,7 +19,7 @@ const (
 // converge sends the rules of first, then reads and sends again until all of
 // want shows.
 func (w *writer) converge(ctx context.Context, want, first policy.Rules) error {
-	showing := w.t.newPatience()
+	showing := w.t.newBackoff()
 	for sends, sending := 1, first; len(sending) > 0; sends++ {
 		if err := w.family.outlast(ctx, w, func() error { return w.send(ctx, want, sending) }); err != nil {
 			return err
@@ -33,7 +33,7 @@ func (w *writer) converge(ctx context.Context, want, first policy.Rules) error {
 			break
 		}
 		if showing.exhausted() || sends == maxSends {
-			w.t.giveUpOn(vainWait{w.Target, toShowAWrite})
+			w.t.noteTimeout(awaited{w.Target, toShowAWrite})
 			return &NotAppliedError{Service: w.Target.Service(), Unmet: sending, Live: w.rules(), Sends: sends, Waited: showing.spent}
 		}
 		if err := w.decide(); err != nil { // The read-back is the next write's base.
@@ -43,7 +43,7 @@ func (w *writer) converge(ctx context.Context, want, first policy.Rules) error {
 	return nil
 }
 
-// resendAfter says how much patience is spent when it is time to send again.
+// resendAfter says how much of the timeout is spent when it is time to send again.
 func (w *writer) resendAfter(spent time.Duration, sends int, want, first policy.Rules) time.Duration {
 	timeout := w.t.consistencyTimeout
 	if sends == maxSends && w.mayStillShow(want, first) {
@@ -52,8 +52,8 @@ func (w *writer) resendAfter(spent time.Duration, sends int, want, first policy.
 	return min(spent+min(firstResend<<(sends-1), timeout/maxSends), timeout)
 }
 
-// readBack reads until want shows, or the patience has been spent up to limit.
-func (w *writer) readBack(ctx context.Context, want policy.Rules, showing *patience, limit time.Duration) error {
+// readBack reads until want shows, or the timeout has been spent up to limit.
+func (w *writer) readBack(ctx context.Context, want policy.Rules, showing *backoff, limit time.Duration) error {
 	for {
 		if err := w.readAgain(ctx); err != nil || len(w.notShown(want)) == 0 || showing.spent >= limit {
 			return err
@@ -66,14 +66,14 @@ func (w *writer) readBack(ctx context.Context, want policy.Rules, showing *patie
 
 // mayStillShow reports whether a long wait is worth it. It is not where a rule
 // shows in part, so that the read cannot be stale, or where this policy has
-// already been waited for in vain.
+// already timed out.
 func (w *writer) mayStillShow(want, sent policy.Rules) bool {
 	missing := w.notShown(want)
 	inPart := sent.Filter(func(k policy.Key) bool {
 		_, ruleLacks := missing[k.Rule]
 		return ruleLacks && !missing.States(k)
 	})
-	return len(inPart) == 0 && !w.t.gaveUpOn(vainWait{w.Target, toShowAWrite})
+	return len(inPart) == 0 && !w.t.hasTimedOut(awaited{w.Target, toShowAWrite})
 }
 
 // notShown is unmet, less what belongs to a switch that is off: the service may

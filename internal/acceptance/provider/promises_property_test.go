@@ -14,9 +14,9 @@ import (
 	"terraform-provider-pim/internal/fixture"
 )
 
-// trial is one policy under random runs. It holds promises 1, 2 and 6 by what
+// randomRun is one policy under random runs. It holds promises 1, 2 and 6 by what
 // the server stores, and knows nothing of how the provider judges.
-type trial struct {
+type randomRun struct {
 	*world
 	t   *rapid.T
 	ref fixture.Ref
@@ -35,7 +35,7 @@ type trial struct {
 func TestRandomRunsKeepThePromises(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
-		tr := &trial{world: worldOf(t, fixture.Embedded()).withFewRoles(), t: t, everStated: map[*dial]bool{}}
+		tr := &randomRun{world: worldOf(t, fixture.Embedded()).withFewRoles(), t: t, everStated: map[*dial]bool{}}
 		tr.options.PeerTimeouts.Plan, tr.options.PeerTimeouts.Apply = 2*time.Second, 2*time.Second
 		tr.ref = rapid.SampledFrom([]fixture.Ref{global, azureOwner, members}).Draw(t, "policy")
 		tr.checksReferences = oneIn(t, 2, "references")
@@ -55,7 +55,7 @@ func TestRandomRunsKeepThePromises(t *testing.T) {
 }
 
 // turn edits the policy in the portal, which does not let MFA and a context be on together.
-func (tr *trial) turn(edit turn) bool {
+func (tr *randomRun) turn(edit turn) bool {
 	after := read(tr.server.Rules(tr.ref))
 	if after[edit.dial] = edit.to; after[mfaDial] == 0 && after[contextDial] == 1 {
 		return false
@@ -64,7 +64,7 @@ func (tr *trial) turn(edit turn) bool {
 	return true
 }
 
-func (tr *trial) observe() {
+func (tr *randomRun) observe() {
 	now := read(tr.server.Rules(tr.ref))
 	for _, d := range dials {
 		if now[d] != tr.last[d] {
@@ -75,7 +75,7 @@ func (tr *trial) observe() {
 	tr.last = now
 }
 
-func (tr *trial) betweenResources() {
+func (tr *randomRun) betweenResources() {
 	tr.observe()
 	if len(tr.edits) == 0 {
 		return
@@ -87,14 +87,14 @@ func (tr *trial) betweenResources() {
 	}
 }
 
-func (tr *trial) editDuringRun(edit turn) {
+func (tr *randomRun) editDuringRun(edit turn) {
 	if tr.last[edit.dial] != edit.to && tr.turn(edit) {
 		tr.found[edit.dial], tr.last[edit.dial], tr.edited[edit.dial] = edit.to, edit.to, true
 	}
 }
 
 // beyondTheDials is the server's record with every dial at its first position.
-func (tr *trial) beyondTheDials() map[string]any {
+func (tr *randomRun) beyondTheDials() map[string]any {
 	record := decode(encode(tr.server.Rules(tr.ref)))
 	for _, d := range dials {
 		d.positions[0].store(record[d.ruleID].(map[string]any))
@@ -102,7 +102,7 @@ func (tr *trial) beyondTheDials() map[string]any {
 	return decode(encode(record))
 }
 
-func (tr *trial) play(r round) {
+func (tr *randomRun) play(r round) {
 	tr.found, tr.last = read(tr.server.Rules(tr.ref)), read(tr.server.Rules(tr.ref))
 	tr.moved, tr.loosened, tr.edited = map[*dial]bool{}, map[*dial]bool{}, map[*dial]bool{}
 	tr.edits, tr.advance, tr.arguments = r.edits, r.parallelism > 1, r.arguments()
@@ -164,7 +164,7 @@ func isForWantOfSlots(r round, applied result) bool {
 	return r.parallelism == 1 && applied.find("error", "did not run the two together") != nil
 }
 
-func (tr *trial) checkRefusal(r result) {
+func (tr *randomRun) checkRefusal(r result) {
 	for _, d := range r.find("error") {
 		// A cycle is Terraform's own objection to some uses of create_before_destroy.
 		if !regexp.MustCompile(`^(Weakening|Cannot change|Two resources manage|Cycle:) `).MatchString(d.Summary) {
@@ -174,7 +174,7 @@ func (tr *trial) checkRefusal(r result) {
 }
 
 // checkOnlyWhatThePlanShowed goes by terraform show -json, and by the plan's warnings of a restore.
-func (tr *trial) checkOnlyWhatThePlanShowed(r round, planned result) {
+func (tr *randomRun) checkOnlyWhatThePlanShowed(r round, planned result) {
 	var plan struct {
 		Changes []struct {
 			Address string
@@ -212,7 +212,7 @@ func valueAt(value any, path []string) any {
 	return value
 }
 
-func (tr *trial) checkLeftAlone(managed reading, planned result) {
+func (tr *randomRun) checkLeftAlone(managed reading, planned result) {
 	destroys := slices.ContainsFunc(slices.Collect(maps.Values(planned.changes)), func(action string) bool { return action == "delete" || action == "replace" })
 	for d := range tr.moved {
 		if _, stated := managed[d]; !stated && (!destroys || !tr.everStated[d]) {
@@ -221,7 +221,7 @@ func (tr *trial) checkLeftAlone(managed reading, planned result) {
 	}
 }
 
-func (tr *trial) checkNothingWeakenedQuietly(r round, planned, applied result) {
+func (tr *randomRun) checkNothingWeakenedQuietly(r round, planned, applied result) {
 	for d, looser := range tr.loosened {
 		said := slices.Concat(planned.find("warning", "Weakening", d.words), applied.find("warning", "Weakening", d.words))
 		switch {
@@ -236,7 +236,7 @@ func (tr *trial) checkNothingWeakenedQuietly(r round, planned, applied result) {
 	}
 }
 
-func (tr *trial) checkOneApplyIsEnough(managed reading, config string) {
+func (tr *randomRun) checkOneApplyIsEnough(managed reading, config string) {
 	for d, want := range managed {
 		if !tr.edited[d] && tr.last[d] != want {
 			tr.t.Fatalf("%s is %s after an apply that succeeded, want %s", d, d.positions[tr.last[d]].hcl, d.positions[want].hcl)

@@ -30,7 +30,7 @@ type Connection struct {
 // SettingError blames one provider argument.
 type SettingError struct {
 	Argument string
-	Problem  string // cause and cure, in whole sentences
+	Problem  string // cause and advice, in whole sentences
 }
 
 func (e *SettingError) Error() string { return e.Argument + ": " + e.Problem }

@@ -38,12 +38,12 @@ func (b builder) cli() (method, error) {
 		return method{}, b.refused("use_cli", err)
 	}
 
-	cure := fmt.Sprintf("Install the Azure CLI and run az login for this tenant and cloud, or sign in as an application with %s.", applicationCredentials())
+	advice := fmt.Sprintf("Install the Azure CLI and run az login for this tenant and cloud, or sign in as an application with %s.", applicationCredentials())
 	if id.client != "" {
-		cure = fmt.Sprintf("%s is set without a credential, so the Azure CLI must be signed in as that application. Set %s; or set %s to true to accept whoever is signed in to the CLI.",
+		advice = fmt.Sprintf("%s is set without a credential, so the Azure CLI must be signed in as that application. Set %s; or set %s to true to accept whoever is signed in to the CLI.",
 			named("client_id"), applicationCredentials(), named("use_cli"))
 	}
-	return method{"Azure CLI", login.getToken, cure}, nil
+	return method{"Azure CLI", login.getToken, advice}, nil
 }
 
 func (c cliLogin) getToken(ctx context.Context, options policy.TokenRequestOptions) (azcore.AccessToken, error) {

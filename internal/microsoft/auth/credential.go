@@ -25,7 +25,7 @@ const (
 	signInTimeout  = 2 * time.Minute
 	maxCauseLength = 1000
 
-	networkCure = "Check that this machine can reach the service and trusts its certificate; HTTPS_PROXY and NO_PROXY apply."
+	networkAdvice = "Check that this machine can reach the service and trusts its certificate; HTTPS_PROXY and NO_PROXY apply."
 )
 
 var (
@@ -38,13 +38,13 @@ var (
 type TokenError struct {
 	Method string
 	Cause  string
-	Cure   string
+	Advice string
 
 	ended error // the caller's context error, if any
 }
 
 func (e *TokenError) Error() string {
-	return fmt.Sprintf("sign-in by %s failed: %s. %s", e.Method, strings.TrimRight(e.Cause, "."), e.Cure)
+	return fmt.Sprintf("sign-in by %s failed: %s. %s", e.Method, strings.TrimRight(e.Cause, "."), e.Advice)
 }
 
 // Unwrap exposes only a context's end, because the underlying error may quote a secret.
@@ -68,7 +68,7 @@ func (c *credential) GetToken(ctx context.Context, options policy.TokenRequestOp
 	// A ready token ignores the scope, and must not reach the client of the other service.
 	if !slices.Equal(options.Scopes, []string{c.scope}) {
 		cause := fmt.Sprintf("a token for %q was asked of the credential for %s", options.Scopes, c.scope)
-		return azcore.AccessToken{}, &TokenError{Method: c.method.name, Cause: cause, Cure: "Report this as a bug in the provider."}
+		return azcore.AccessToken{}, &TokenError{Method: c.method.name, Cause: cause, Advice: "Report this as a bug in the provider."}
 	}
 	limited, cancel := context.WithTimeout(ctx, signInTimeout)
 	defer cancel()
@@ -83,14 +83,14 @@ func (c *credential) GetToken(ctx context.Context, options policy.TokenRequestOp
 	if ctx.Err() != nil {
 		return azcore.AccessToken{}, &TokenError{c.method.name, ctx.Err().Error(), "Run again.", ctx.Err()}
 	}
-	cause, cure := c.explain(cmp.Or(kept, err))
+	cause, advice := c.explain(cmp.Or(kept, err))
 	if limited.Err() != nil {
-		cause, cure = fmt.Sprintf("there was no answer within %s", signInTimeout), networkCure+" "+cmp.Or(cure, c.method.cure)
+		cause, advice = fmt.Sprintf("there was no answer within %s", signInTimeout), networkAdvice+" "+cmp.Or(advice, c.method.advice)
 	}
-	if c.method.name == managedIdentityName && strings.HasPrefix(cure, networkCure) {
-		cure = "" // No proxy applies, so the method's own cure is the right one.
+	if c.method.name == managedIdentityName && strings.HasPrefix(advice, networkAdvice) {
+		advice = "" // No proxy applies, so the method's own advice is the right one.
 	}
-	return azcore.AccessToken{}, &TokenError{Method: c.method.name, Cause: c.tidy(cause), Cure: cmp.Or(cure, c.method.cure)}
+	return azcore.AccessToken{}, &TokenError{Method: c.method.name, Cause: c.tidy(cause), Advice: cmp.Or(advice, c.method.advice)}
 }
 
 type causeKey struct{}
@@ -112,10 +112,10 @@ func (c *credential) tidy(cause string) string {
 	return string(line)
 }
 
-// explain returns a cause that is not yet redacted, and a cure if it knows one.
-func (c *credential) explain(err error) (cause, cure string) {
+// explain returns a cause that is not yet redacted, and advice if it knows one.
+func (c *credential) explain(err error) (cause, advice string) {
 	if e, ok := errors.AsType[*TokenError](err); ok {
-		return e.Cause, e.Cure
+		return e.Cause, e.Advice
 	}
 	if e, ok := errors.AsType[*SettingError](err); ok {
 		return "the token file is no longer usable", e.Problem
@@ -126,7 +126,7 @@ func (c *credential) explain(err error) (cause, cure string) {
 	} else {
 		cause = libraryNoise.ReplaceAllString(err.Error(), "")
 	}
-	return cause, cureFor(cause, c.endpointArgument)
+	return cause, adviceFor(cause, c.endpointArgument)
 }
 
 // describeAnswer quotes only a JSON error's message. Any other body may be a proxy's echo of the request.
@@ -147,13 +147,13 @@ func describeAnswer(status int, body []byte) string {
 	return text
 }
 
-// cureFor knows the refusals that are usual in setting up a pipeline.
-func cureFor(cause, endpointArgument string) string {
+// adviceFor knows the refusals that are usual in setting up a pipeline.
+func adviceFor(cause, endpointArgument string) string {
 	match := entraCode.FindStringSubmatch(cause)
 	if match == nil {
-		// A managed identity endpoint speaks plain HTTP, and being out of reach there has another cure.
+		// A managed identity endpoint speaks plain HTTP, and being out of reach there has other advice.
 		if strings.Contains(cause, `"https://`) && (strings.Contains(cause, "dial tcp") || strings.Contains(cause, "x509:")) {
-			return networkCure
+			return networkAdvice
 		}
 		return ""
 	}

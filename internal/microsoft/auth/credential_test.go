@@ -16,7 +16,7 @@ import (
 )
 
 func TestRefusalsHaveACure(t *testing.T) {
-	for description, cure := range map[string]string{
+	for description, advice := range map[string]string{
 		"AADSTS7000215: wrong secret.\r\nTrace ID: 1": "not its id",
 		"AADSTS7000222: old secret.":                  "has expired",
 		"AADSTS700016: no such application.":          "not the object id",
@@ -30,7 +30,7 @@ func TestRefusalsHaveACure(t *testing.T) {
 			reply(w, http.StatusUnauthorized, vars{"error": "invalid_client", "error_description": description})
 		}}
 		c := n.connect(t, auth.Settings{ClientSecret: secret}, app(nil))
-		wantTokenError(t, c, "401", strings.Join(strings.Fields(description), " "), cure)
+		wantTokenError(t, c, "401", strings.Join(strings.Fields(description), " "), advice)
 	}
 }
 

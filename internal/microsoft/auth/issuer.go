@@ -25,7 +25,7 @@ type ciSystem struct {
 	urlVariable, tokenVariable string
 	verb                       string
 	defaults                   map[string]string // query parameters, unless the URL has them
-	cure                       string
+	advice                     string
 }
 
 func (b builder) gitHubActions() (method, error) {
@@ -35,7 +35,7 @@ func (b builder) gitHubActions() (method, error) {
 		tokenVariable: "ACTIONS_ID_TOKEN_REQUEST_TOKEN",
 		verb:          http.MethodGet,
 		defaults:      map[string]string{"audience": defaultAudience},
-		cure:          "Check that the job has the permission id-token: write, which pull requests from forks do not get.",
+		advice:        "Check that the job has the permission id-token: write, which pull requests from forks do not get.",
 	}
 	if b.env.get(system.urlVariable) == "" {
 		pipelinesURL := b.env.get("SYSTEM_OIDCREQUESTURI")
@@ -62,7 +62,7 @@ func (b builder) azurePipelines() (method, error) {
 		tokenVariable: "SYSTEM_ACCESSTOKEN",
 		verb:          http.MethodPost,
 		defaults:      map[string]string{"api-version": pipelinesAPIVersion, "serviceConnectionId": b.ADOPipelineServiceConnectionID},
-		cure:          "Check that the step maps SYSTEM_ACCESSTOKEN to $(System.AccessToken), and that a task in the job uses the service connection with this id.",
+		advice:        "Check that the step maps SYSTEM_ACCESSTOKEN to $(System.AccessToken), and that a task in the job uses the service connection with this id.",
 	})
 }
 
@@ -70,7 +70,7 @@ func (b builder) azurePipelines() (method, error) {
 func (b builder) issuedBy(system ciSystem) (method, error) {
 	const urlArgument, tokenArgument = "oidc_request_url", "oidc_request_token"
 	missing := func(argument, variable string) error {
-		return settingError(argument, "OIDC in %s needs %s or %s, and neither is set. %s", system.name, named(argument), variable, system.cure)
+		return settingError(argument, "OIDC in %s needs %s or %s, and neither is set. %s", system.name, named(argument), variable, system.advice)
 	}
 	rawURL := cmp.Or(b.OIDCRequestURL, b.env.get(system.urlVariable))
 	if rawURL == "" {
@@ -121,7 +121,7 @@ type issuer struct {
 func (i issuer) assertion(ctx context.Context) (string, error) {
 	assertion, err := i.request(ctx)
 	if err != nil {
-		return "", &TokenError{Cause: fmt.Sprintf("%s gave no OIDC token: %v", i.name, err), Cure: i.cure}
+		return "", &TokenError{Cause: fmt.Sprintf("%s gave no OIDC token: %v", i.name, err), Advice: i.advice}
 	}
 	return assertion, nil
 }

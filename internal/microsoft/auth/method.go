@@ -22,7 +22,7 @@ var tenantPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9.-]*$`)
 type method struct {
 	name     string
 	getToken func(context.Context, policy.TokenRequestOptions) (azcore.AccessToken, error)
-	cure     string // for a failure that has no more exact cure
+	advice   string // for a failure that has no more exact advice
 }
 
 // builder holds what the methods are made from.

@@ -97,9 +97,9 @@ func (b builder) federated(name string, next assertionSource) (method, error) {
 	if err != nil {
 		return method{}, b.refused("use_oidc", err)
 	}
-	cure := "Check " + namedList("and", "tenant_id", "client_id", "environment") +
+	advice := "Check " + namedList("and", "tenant_id", "client_id", "environment") +
 		", and that the application has a federated credential for this issuer, subject and audience."
-	return method{name, cred.GetToken, cure}, nil
+	return method{name, cred.GetToken, advice}, nil
 }
 
 // noOIDCSource explains use_oidc with nothing to get a token from.

@@ -27,8 +27,8 @@ func readyToken(argument, token string) (method, error) {
 	}
 	expiry := readClaims(token).expiry()
 	return method{
-		name: "access token",
-		cure: fmt.Sprintf("%s cannot be renewed. Supply a fresh token, or unset it and use another method.", named(argument)),
+		name:   "access token",
+		advice: fmt.Sprintf("%s cannot be renewed. Supply a fresh token, or unset it and use another method.", named(argument)),
 		getToken: func(context.Context, policy.TokenRequestOptions) (azcore.AccessToken, error) {
 			if expiry.IsZero() {
 				return azcore.AccessToken{Token: token, ExpiresOn: time.Now().Add(time.Hour)}, nil

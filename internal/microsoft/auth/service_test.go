@@ -206,7 +206,7 @@ func TestAFailureNamesItsOwnServicesSettings(t *testing.T) {
 			if !ok {
 				t.Fatalf("got %v, want a TokenError", err)
 			}
-			wantPhrases(t, e.Cure, variable(argument))
+			wantPhrases(t, e.Advice, variable(argument))
 		}
 	})
 }

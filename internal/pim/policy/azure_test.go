@@ -20,11 +20,11 @@ func TestEveryWayToWriteAScopeGivesOneSpelling(t *testing.T) {
 			t.Errorf("%q gives %q, %v", text, got, err)
 		}
 	}
-	for text, cure := range map[string]string{
+	for text, advice := range map[string]string{
 		"": "is not a scope", "/": "is not a scope", subscription + RoleDefinitions + someGroup: "Give it to role", someGroup: `write "` + subscription, "/subscriptions/Production": "Write its GUID",
 		subscription + "/resourceGroups": "is not a scope", subscription + "/resourceGroups/..": "is not a scope", subscription + "/resourceGroups/a?b": "is not a scope",
 	} {
-		if _, err := ParseScope(text); err == nil || !strings.Contains(err.Error(), cure) {
+		if _, err := ParseScope(text); err == nil || !strings.Contains(err.Error(), advice) {
 			t.Errorf("%q gives %v", text, err)
 		}
 	}

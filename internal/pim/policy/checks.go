@@ -10,7 +10,7 @@ import (
 // holds is never a problem, so that any policy can be imported and planned.
 type Problem struct {
 	Key
-	// Title completes "<role>: ...". Detail gives the cause and the cure.
+	// Title completes "<role>: ...". Detail gives the cause and the advice.
 	Title, Detail string
 	// Involves lists the settings that make the problem together, Key among them.
 	Involves []Key

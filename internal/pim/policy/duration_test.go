@@ -37,7 +37,7 @@ func TestParseDuration(t *testing.T) {
 }
 
 func TestParseDurationRefusesWithACure(t *testing.T) {
-	for text, cure := range map[string]string{
+	for text, advice := range map[string]string{
 		"P1Y":                    `Write "P365D"`,
 		"P30M":                   `Write "PT30M" if you mean minutes, or "P900D"`,
 		"P6M":                    `"P180D" if you mean months`,
@@ -59,8 +59,8 @@ func TestParseDurationRefusesWithACure(t *testing.T) {
 		"500ms":                  `Write it like "PT8H"`,
 		strings.Repeat("9", 999): "no duration",
 	} {
-		if got, err := ParseDuration(text); err == nil || !strings.Contains(err.Error(), cure) {
-			t.Errorf("ParseDuration(%q) = %v, %v; want an error with %q", text, got, err, cure)
+		if got, err := ParseDuration(text); err == nil || !strings.Contains(err.Error(), advice) {
+			t.Errorf("ParseDuration(%q) = %v, %v; want an error with %q", text, got, err, advice)
 		}
 	}
 }

@@ -42,7 +42,7 @@ func TestParseImportID(t *testing.T) {
 }
 
 func TestParseImportIDRefusesWithACure(t *testing.T) {
-	for text, cure := range map[string]string{
+	for text, advice := range map[string]string{
 		"":                     `Write "directory/<role name or template id>"`,
 		"Global Administrator": `Write "directory/Global Administrator"`,
 		globalAdmin + "/Approval_EndUser_Assignment": `Write "directory/` + globalAdmin + `/Approval_EndUser_Assignment"`,
@@ -54,8 +54,8 @@ func TestParseImportIDRefusesWithACure(t *testing.T) {
 		"group/Sales/member":            "not an object id",
 		"directory/Global Administrator/Expiration_EndUser_Asignment": `The nearest are ["Expiration_EndUser_Assignment"`,
 	} {
-		if got, err := ParseImportID(text); err == nil || !strings.Contains(err.Error(), cure) {
-			t.Errorf("ParseImportID(%q) = %+v, %v; want an error with %q", text, got, err, cure)
+		if got, err := ParseImportID(text); err == nil || !strings.Contains(err.Error(), advice) {
+			t.Errorf("ParseImportID(%q) = %+v, %v; want an error with %q", text, got, err, advice)
 		}
 	}
 }

@@ -12,12 +12,12 @@ func TestParseID(t *testing.T) {
 			t.Errorf("ParseID(%q) = %q, %v", text, got, err)
 		}
 	}
-	for text, cure := range map[string]string{
+	for text, advice := range map[string]string{
 		"/groups/" + someGroup: "use object_id and not id", "": "Write one GUID", someGroup[1:]: "Write one GUID",
 		someGroup + "," + someGroup: "Write one GUID", "x' or scopeId eq '/": "Write one GUID",
 	} {
-		if _, err := ParseID(text); err == nil || !strings.Contains(err.Error(), cure) {
-			t.Errorf("ParseID(%q): %v; want %q", text, err, cure)
+		if _, err := ParseID(text); err == nil || !strings.Contains(err.Error(), advice) {
+			t.Errorf("ParseID(%q): %v; want %q", text, err, advice)
 		}
 	}
 }
@@ -28,7 +28,7 @@ func TestCheckAddress(t *testing.T) {
 			t.Errorf("%q: %v", address, err)
 		}
 	}
-	for text, cure := range map[string]string{
+	for text, advice := range map[string]string{
 		"a@example.com; b@example.com": `["a…@example.com", "b…@example.com"]`,
 		"a@example.com,b@example.com":  "several addresses",
 		"a@example.com\nb@example.com": "several addresses",
@@ -40,8 +40,8 @@ func TestCheckAddress(t *testing.T) {
 		"soc":                          "not an e-mail address",
 		"":                             "not an e-mail address",
 	} {
-		if err := checkAddress(text); err == nil || !strings.Contains(err.Error(), cure) {
-			t.Errorf("%q: %v; want %q", text, err, cure)
+		if err := checkAddress(text); err == nil || !strings.Contains(err.Error(), advice) {
+			t.Errorf("%q: %v; want %q", text, err, advice)
 		}
 	}
 }

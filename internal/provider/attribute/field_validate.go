@@ -31,12 +31,12 @@ func (fs fields) Validate(config Attrs, parent path.Path, diags *diag.Diagnostic
 		inner, at := AttrsOf(value), parent.AtName(f.name)
 		if names := f.children.settable(); !slices.ContainsFunc(names, func(name string) bool { return !inner[name].IsNull() }) {
 			// This is all that a provider can see of a misspelt name.
-			cure := "If it is meant to be empty, leave it out or make it null."
+			advice := "If it is meant to be empty, leave it out or make it null."
 			if f.setting != nil {
-				cure = "As it stands it leaves the approvers alone; to remove them all, write " + names[0] + " = []."
+				advice = "As it stands it leaves the approvers alone; to remove them all, write " + names[0] + " = []."
 			}
 			diags.AddAttributeWarning(at, at.String()+" states no setting", "Terraform drops a misspelt name inside an object without a word, "+
-				"so check the spelling. It takes "+policy.CodeList(names)+". "+cure)
+				"so check the spelling. It takes "+policy.CodeList(names)+". "+advice)
 		}
 		f.children.Validate(inner, at, diags)
 	}

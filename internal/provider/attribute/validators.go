@@ -16,7 +16,7 @@ import (
 	"terraform-provider-pim/internal/pim/policy"
 )
 
-// TextCheck validates a string with a function whose error gives cause and cure.
+// TextCheck validates a string with a function whose error gives cause and advice.
 type TextCheck func(string) error
 
 func (TextCheck) Description(context.Context) string         { return "must be well formed" }

@@ -36,7 +36,7 @@ type waitingRoom struct {
 	// busy counts the calls that are under way and not waiting.
 	busy, waiting, waitingRequired int
 	optionalTimeouts               int
-	// longestTimeout is the longest required wait that has been in vain. The run
+	// longestTimeout is the longest required wait that has timed out. The run
 	// is failing then, so later waits of that length end at the first idle moment.
 	longestTimeout time.Duration
 }
