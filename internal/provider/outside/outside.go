@@ -34,7 +34,7 @@ type Options struct {
 
 // Look reads the source and opens the command's shared files.
 func Look(o Options) View {
-	configuration := tfsource.Read(tfsource.Options{Dir: o.Dir, DataDir: o.DataDir, Tofu: o.Command.Tofu, TypePrefix: "pim_", ProviderName: "pim"})
+	configuration := tfsource.Read(tfsource.Options{Dir: o.Dir, DataDir: o.DataDir, Tofu: o.Command.Tofu})
 	mayHaveAliases := configuration.SeveralProviders || (o.Command.Known() && !configuration.Complete)
 	return view{
 		source:  newSource(configuration, o.Command.Replaces),

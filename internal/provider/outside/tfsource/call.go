@@ -5,10 +5,9 @@ import "strings"
 // call is one place of a module in the configuration: the root, or a module
 // block with all its instances.
 type call struct {
-	parent   *call
-	path     []string
-	module   *module
-	children map[string]*call
+	parent *call
+	path   []string
+	module *module
 }
 
 // node is a block in one module call.

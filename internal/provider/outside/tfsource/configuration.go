@@ -3,7 +3,13 @@
 // that is missing, broken or too dynamic only gives less.
 package tfsource
 
-// Options says where the source is and which provider is ours.
+const (
+	// providerName is the last part of our provider's address.
+	providerName = "pim"
+	typePrefix   = providerName + "_"
+)
+
+// Options says where the source is.
 type Options struct {
 	// Dir holds the root module. Empty is the working directory.
 	Dir string
@@ -11,10 +17,6 @@ type Options struct {
 	DataDir string
 	// Tofu reads OpenTofu's .tofu files, each in place of the .tf file of its name.
 	Tofu bool
-	// TypePrefix begins the types of our resources, such as "pim_".
-	TypePrefix string
-	// ProviderName is the last part of our provider's address, such as "pim".
-	ProviderName string
 }
 
 // Configuration is what the source shows. It is safe for concurrent use.
@@ -33,15 +35,13 @@ type Configuration struct {
 
 // Read reads the root module and every module that it calls.
 func Read(o Options) *Configuration {
-	loader := newLoader(o)
-	calls := loader.loadCalls()
-
+	calls := newLoader(o).loadCalls()
 	c := &Configuration{Complete: true, calls: calls}
 	for _, call := range calls {
 		c.Complete = c.Complete && !call.module.partial
-		c.SeveralProviders = c.SeveralProviders || addsProvider(call, o.ProviderName)
+		c.SeveralProviders = c.SeveralProviders || addsProvider(call)
 		for _, b := range call.module.resources {
-			if b.isManaged(o.TypePrefix) {
+			if b.kind == "resource" && b.isOurs() {
 				c.Resources = append(c.Resources, describe(call, b))
 			}
 		}

@@ -24,7 +24,7 @@ func (files tree) write(t testing.TB) Options {
 			t.Fatal(err)
 		}
 	}
-	return Options{Dir: dir, TypePrefix: "pim_", ProviderName: "pim"}
+	return Options{Dir: dir}
 }
 
 // hclBlock writes a block with one line for each item of its body.
@@ -110,7 +110,7 @@ func TestReadFindsTheDataDirAndTheWorkingDirectory(t *testing.T) {
 	}.write(t)
 	t.Chdir(options.Dir)
 	for _, dataDir := range []string{"data", filepath.Join(options.Dir, "data")} {
-		if got := resourceNames(Read(Options{DataDir: dataDir, TypePrefix: "pim_", ProviderName: "pim"})); got != "m.a" {
+		if got := resourceNames(Read(Options{DataDir: dataDir})); got != "m.a" {
 			t.Errorf("with %s: got %q", dataDir, got)
 		}
 	}

@@ -13,7 +13,7 @@ import (
 // jsonBlocks lists, by the type of the enclosing block, the properties that
 // are blocks. JSON itself does not tell them from arguments.
 var jsonBlocks = map[string][]string{
-	"":          {"resource", "data", "ephemeral", "module", "variable", "provider", "check", "locals", "import", "terraform"},
+	"":          {"resource", "data", "module", "variable", "provider", "check", "locals", "terraform"},
 	"resource":  {"lifecycle"},
 	"check":     {"data"},
 	"terraform": {"required_providers"},

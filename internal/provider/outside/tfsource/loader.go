@@ -75,16 +75,12 @@ func (l *loader) loadCalls() []*call {
 // resource or data source of ours.
 func (l *loader) descend(c *call) (concernsUs bool) {
 	l.calls = append(l.calls, c)
-	c.children = map[string]*call{}
 	for _, b := range c.module.moduleCalls {
 		child := &call{parent: c, path: append(slices.Clone(c.path), b.labels[0])}
 		child.module = l.calledModule(child, b)
-		c.children[b.labels[0]] = child
 		concernsUs = l.descend(child) || concernsUs
 	}
-	for _, b := range c.module.resources {
-		concernsUs = concernsUs || strings.HasPrefix(b.labels[0], l.options.TypePrefix)
-	}
+	concernsUs = concernsUs || slices.ContainsFunc(c.module.resources, (*block).isOurs)
 	// Values reach our blocks through every module above them.
 	if concernsUs {
 		l.parse(c.module, everyFile)
@@ -116,17 +112,12 @@ func (l *loader) module(dir string) *module {
 	for _, name := range sourceNames(dir, l.options.Tofu) {
 		m.files = append(m.files, l.read(dir, name))
 	}
-	if slices.ContainsFunc(m.files, l.mentionsUs) {
+	if slices.ContainsFunc(m.files, func(f *file) bool { return f.mentions(providerName) }) {
 		l.parse(m, everyFile)
 	} else {
 		l.parse(m, (*file).mayCallModules)
 	}
 	return m
-}
-
-func (l *loader) mentionsUs(f *file) bool {
-	name, prefix := l.options.ProviderName, l.options.TypePrefix
-	return f.mentions(name) || !strings.Contains(prefix, name) && f.mentions(prefix)
 }
 
 func (l *loader) read(dir, name string) *file {

@@ -9,7 +9,7 @@ import (
 
 // labelCounts has the number of labels of each labelled block that is read.
 var labelCounts = map[string]int{
-	"resource": 2, "data": 2, "ephemeral": 2, "module": 1, "variable": 1, "provider": 1, "check": 1,
+	"resource": 2, "data": 2, "module": 1, "variable": 1, "provider": 1, "check": 1,
 }
 
 // block is a top-level block with its overrides applied. A local value is a
@@ -36,9 +36,7 @@ func (b *block) address() string {
 	return b.kind + "." + name
 }
 
-func (b *block) isManaged(typePrefix string) bool {
-	return b.kind == "resource" && strings.HasPrefix(b.labels[0], typePrefix)
-}
+func (b *block) isOurs() bool { return strings.HasPrefix(b.labels[0], typePrefix) }
 
 func (b *block) repeats() bool {
 	return b.arguments["count"] != nil || b.arguments["for_each"] != nil

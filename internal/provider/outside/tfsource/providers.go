@@ -8,16 +8,16 @@ import (
 
 // addsProvider says whether a call may bring a configuration of our provider
 // other than the root's default one, which exists even where no block declares it.
-func addsProvider(c *call, name string) bool {
+func addsProvider(c *call) bool {
 	for localName, requirement := range c.module.requiredProviders {
 		source := strings.ToLower(providerSource(requirement))
-		if localName != name && strings.HasSuffix("/"+source, "/"+name) {
+		if localName != providerName && strings.HasSuffix("/"+source, "/"+providerName) {
 			return true
 		}
 	}
 	for _, b := range c.module.providers {
 		isRootDefault := c.parent == nil && b.arguments["alias"] == nil && !b.repeats()
-		if b.labels[0] == name && !isRootDefault {
+		if b.labels[0] == providerName && !isRootDefault {
 			return true
 		}
 	}
