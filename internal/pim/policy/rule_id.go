@@ -48,7 +48,6 @@ const (
 
 var (
 	Stages         = []Stage{PreApproval, PostApproval}
-	Kinds          = []Kind{KindExpiration, KindEnablement, KindApproval, KindContext, KindNotification, KindExtension}
 	AllAppliesTo   = []AppliesTo{Activation, EligibleAssignment, ActiveAssignment}
 	RecipientTypes = []RecipientType{Admin, Approver, Requestor}
 )

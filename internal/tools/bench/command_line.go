@@ -1,11 +1,10 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
-	"net/http"
-	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,6 +13,11 @@ import (
 	"time"
 
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/microsoft/auth"
+	"terraform-provider-pim/internal/microsoft/connect"
+	"terraform-provider-pim/internal/microsoft/graph"
+	"terraform-provider-pim/internal/microsoft/transport"
+	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tools/tfrun"
 )
 
@@ -29,7 +33,7 @@ func measureCommandLine(b bench) error {
 		return err
 	}
 	recording := filepath.Join(dir, "recording")
-	if err := recordLargeTenant(recording); err != nil {
+	if err := recordLargeTenant(b.ctx, recording); err != nil {
 		return err
 	}
 
@@ -66,7 +70,7 @@ func (b bench) runMetered(tfpim string, args []string) (c cost, err error) {
 }
 
 // recordLargeTenant fills the embedded tenant up with groups, and edits every policy so that few are alike.
-func recordLargeTenant(dir string) error {
+func recordLargeTenant(ctx context.Context, dir string) error {
 	server := fixture.New(fixture.Embedded(), fixture.Options{})
 	refs := slices.DeleteFunc(server.Refs(), func(ref fixture.Ref) bool { return ref.GroupID != "" })
 	if len(refs)%2 == 1 {
@@ -85,12 +89,17 @@ func recordLargeTenant(dir string) error {
 		editAtRandom(server, ref, random)
 	}
 
-	var err error
-	if recording.Directory, err = listAssignments(server, "/", "DirectoryRole"); err != nil {
+	// The server is the transport, so every request is answered in this process.
+	clients, err := connect.Open(auth.Settings{GraphEndpoint: "http://127.0.0.1", AccessToken: fixture.AccessToken},
+		auth.Options{Transport: server, Getenv: func(string) string { return "" }}, graph.V1, transport.Options{})
+	if err != nil {
+		return err
+	}
+	if recording.Directory, err = clients.Graph.RawAssignments(ctx, policy.Target{}); err != nil {
 		return err
 	}
 	for id := range recording.Groups {
-		if recording.Groups[id], err = listAssignments(server, id, "Group"); err != nil {
+		if recording.Groups[id], err = clients.Graph.RawAssignments(ctx, policy.Target{GroupID: id}); err != nil {
 			return err
 		}
 	}
@@ -105,26 +114,4 @@ func editAtRandom(server *fixture.Server, ref fixture.Ref, random *rand.Rand) {
 	set("Enablement_EndUser_Assignment", "enabledRules", []string{"Justification", "MultiFactorAuthentication", "Ticketing"}[:1+random.IntN(3)])
 	set("Expiration_Admin_Eligibility", "isExpirationRequired", random.IntN(2) == 0)
 	set("Notification_Admin_EndUser_Assignment", "notificationRecipients", []string{fmt.Sprintf("team%d@example.com", random.IntN(50))})
-}
-
-func listAssignments(server *fixture.Server, scopeID, scopeType string) ([]json.RawMessage, error) {
-	query := url.Values{"$filter": {fmt.Sprintf("scopeId eq '%s' and scopeType eq '%s'", scopeID, scopeType)}, "$expand": {"policy($expand=rules)"}}
-	request, err := http.NewRequest(http.MethodGet, "http://127.0.0.1/v1.0/policies/roleManagementPolicyAssignments?"+query.Encode(), nil)
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Authorization", "Bearer "+fixture.AccessToken)
-	response, err := server.Client().Do(request) // Answered in this process.
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	var list struct {
-		Value    []json.RawMessage
-		NextLink string `json:"@odata.nextLink"`
-	}
-	if err := json.NewDecoder(response.Body).Decode(&list); err != nil || len(list.Value) == 0 || list.NextLink != "" {
-		return nil, fmt.Errorf("the fixture did not list the policies of %s on one page. It answered %s", scopeID, response.Status)
-	}
-	return list.Value, nil
 }
