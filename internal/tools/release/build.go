@@ -7,6 +7,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+
+	"terraform-provider-pim/internal/support/staging"
 )
 
 // buildFunc compiles a program of the repository in root, and returns the binary.
@@ -65,4 +67,26 @@ func (t tool) readSource(name string) ([]byte, error) {
 		return nil, fmt.Errorf("run this from the root of the repository: %w", err)
 	}
 	return data, nil
+}
+
+// put stages files in parent and moves them into dir, which is on the same file system.
+func put(files []file, parent, dir string) error {
+	return staging.WriteFiles(parent, dir, namesOf(files), func(staged string) error { return writeAll(files, staged) })
+}
+
+func writeAll(files []file, dir string) error {
+	for _, f := range files {
+		if err := os.WriteFile(filepath.Join(dir, f.name), f.data, f.mode); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func namesOf(files []file) []string {
+	var names []string
+	for _, f := range files {
+		names = append(names, f.name)
+	}
+	return names
 }
