@@ -47,6 +47,8 @@ var handSwitches = []handSwitch{
 	{"pim-forgets-deleted-groups", "", "leave deleted groups out of PIM's lists", func(s *fixture.Switches) any { return &s.PIMForgetsDeletedGroups }},
 	{"no-pim-groups-listed", "", "list no group as using PIM", func(s *fixture.Switches) any { return &s.NoPIMGroupsListed }},
 	{"no-conditional-access-limit", "", "serve those policies more than once a second", func(s *fixture.Switches) any { return &s.NoConditionalAccessLimit }},
+	{"v1-hides-preview-policies", "", "leave Conditional Access policies with a times condition out of v1.0", func(s *fixture.Switches) any { return &s.V1HidesPreviewPolicies }},
+	{"lone-id-404", "", "answer 404 to a filter on one id that matches no user or group", func(s *fixture.Switches) any { return &s.LoneIDAnswers404 }},
 
 	{"refuse-partial-list-when-untouched", "", "ARM: refuse some of the rules for a policy never changed", func(s *fixture.Switches) any { return &s.RefusePartialListWhenUntouched }},
 	{"ignore-partial-list", "", "ARM: accept some of the rules and store none", func(s *fixture.Switches) any { return &s.IgnorePartialList }},
