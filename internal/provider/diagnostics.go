@@ -65,12 +65,16 @@ func (s *run) groupName(ctx context.Context, target policy.Target, findings []re
 	return s.tenant.Names(ctx, policy.Approvers{Groups: policy.TextSet{target.GroupID}})[target.GroupID]
 }
 
-// warnOfNotChecked gives one warning for the run, and so names every permission that another check may lack.
+// warnOfNotChecked gives one warning a run for missing permissions, which so names every one that another check may lack.
+// Each other cause has one warning of its own.
 func (s *run) warnOfNotChecked(ctx context.Context, f review.Finding, diags *diag.Diagnostics) {
-	s.notChecked.Do(func() {
-		if s.outside.Files().IsFirst(ctx, "not checked") {
-			diags.AddWarning("What the rules point at is not checked", fmt.Sprintf("%s\n\nThis is said once a run. Contexts take %s and %s, and approvers %s and %s.",
-				f.Detail, graph.PermissionReadContexts, graph.PermissionReadAccess, graph.PermissionReadUsers, graph.PermissionReadGroups))
-		}
-	})
+	cause, detail := f.Detail, f.Detail+"\n\nThis is said once a run."
+	if f.LacksPermission {
+		cause = "a permission"
+		detail += fmt.Sprintf(" Contexts take %s and %s, and approvers %s and %s.",
+			graph.PermissionReadContexts, graph.PermissionReadAccess, graph.PermissionReadUsers, graph.PermissionReadGroups)
+	}
+	if _, said := s.notChecked.LoadOrStore(cause, true); !said && s.outside.Files().IsFirst(ctx, "not checked: "+cause) {
+		diags.AddWarning("What the rules point at is not checked", detail)
+	}
 }

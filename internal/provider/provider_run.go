@@ -29,11 +29,13 @@ type run struct {
 	// followsUnknowns is set in a one-step apply whose plan had an unknown role, scope or approver.
 	followsUnknowns bool
 	// createdWithReason is set once this apply has created a resource whose weakening_reason is not spent.
-	createdWithReason       atomic.Bool
-	hasUnknowns, notChecked sync.Once
-	said                    sync.Map // warnings, by summary and detail
-	imported                sync.Map // by the resource's id
-	earlierValues           sync.Map // policy.Rules, by the resource's id
+	createdWithReason atomic.Bool
+	hasUnknowns       sync.Once
+	// notChecked holds the causes that warnOfNotChecked has given.
+	notChecked    sync.Map
+	said          sync.Map // warnings, by summary and detail
+	imported      sync.Map // by the resource's id
+	earlierValues sync.Map // policy.Rules, by the resource's id
 }
 
 func runOf(providerData any) *run {

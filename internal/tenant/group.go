@@ -59,6 +59,9 @@ func (g groups) readBatch(ctx context.Context, batch policy.Target) ([]policy.Li
 	if err == nil || notFound {
 		g.t.noteListing(batch.GroupID, listed)
 	}
+	if len(listed) > 0 {
+		g.t.unnamed.add(batch.GroupID)
+	}
 	var both []policy.Live
 	for _, role := range []string{policy.Member, policy.Owner} {
 		target := policy.Target{GroupID: batch.GroupID, RoleID: role}

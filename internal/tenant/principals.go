@@ -38,7 +38,7 @@ func (t *Tenant) FindGroups(ctx context.Context, displayNames []string, wait boo
 type nameSearch struct {
 	noun, property, hint string
 	by                   graph.Property
-	find                 finder
+	find                 func(context.Context, graph.Property, []string) ([]reference.Principal, error)
 	nameOf               func(reference.Principal) string
 }
 
@@ -110,9 +110,8 @@ func (t *Tenant) PIMGroups(ctx context.Context) (groups []PIMGroup, _ error) {
 		return nil, &ListError{"the groups that use PIM", err}
 	}
 	_ = t.lookUp(ctx, func(context.Context) error { // This only spares asking for their names again.
-		for _, group := range found {
-			t.looked.groups[group.ID] = &group
-		}
+		remember(t.looked.groups, nil, found)
+		t.unnamed.remove(ids)
 		return nil
 	})
 	for _, group := range found {

@@ -3,66 +3,14 @@ package tenant
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"net/http"
 	"slices"
-	"strings"
 
 	"terraform-provider-pim/internal/microsoft/graph"
-	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/reference"
 )
 
-// lookups is what the run has asked of the directory and of Conditional Access.
-// Each thing is asked once, and so is a list that fails. Tenant.lookingUp guards it.
-type lookups struct {
-	access *reference.Access
-	// users and groups hold nil for an id that is not one.
-	users, groups map[string]*reference.Principal
-	members       map[string][]reference.Principal
-	failures      map[string]error // by the permission that the list needs
-}
-
-func newLookups() lookups {
-	return lookups{
-		users: map[string]*reference.Principal{}, groups: map[string]*reference.Principal{},
-		members: map[string][]reference.Principal{}, failures: map[string]error{},
-	}
-}
-
 var _ reference.Directory = (*Tenant)(nil)
-
-// lookUp runs use while no other lookup does, so that callers share what it reads.
-// A check is not worth holding a plan up for, so faults are retried briefly.
-func (t *Tenant) lookUp(ctx context.Context, use func(context.Context) error) error {
-	unlock, err := t.lookingUp.lock(ctx, struct{}{})
-	if err != nil {
-		return &reference.NotCheckedError{What: "references", Permission: "a run that goes on", Cause: err.Error()}
-	}
-	defer unlock()
-	return use(transport.Briefly(ctx))
-}
-
-func (t *Tenant) ask(what, permission string, request func() error) error {
-	if t.looked.failures[permission] == nil {
-		if err := request(); err != nil {
-			t.looked.failures[permission] = &reference.NotCheckedError{What: what, Permission: permission, Cause: briefCause(err)}
-		}
-	}
-	return t.looked.failures[permission]
-}
-
-func briefCause(err error) string {
-	if answer, ok := errors.AsType[*transport.Error](err); ok {
-		if answer.NotRecorded {
-			return "the recording does not hold them: record again with that permission and, if only scopes were chosen, without --skip-directory-roles"
-		}
-		return fmt.Sprint("Graph answered ", answer.Status, " ", cmp.Or(answer.InnerCode, answer.Code, http.StatusText(answer.Status)))
-	}
-	return strings.TrimSuffix(err.Error(), ".")
-}
 
 // Enforcement says what a claim demands of those who activate target.
 func (t *Tenant) Enforcement(ctx context.Context, claim string, target policy.Target) (e reference.Enforcement, err error) {
@@ -71,9 +19,10 @@ func (t *Tenant) Enforcement(ctx context.Context, claim string, target policy.Ta
 			return err
 		}
 		access := *t.looked.access
-		access.CountMembers = func(groupID string) int {
-			members, _ := t.membersOf(ctx, policy.Fold(groupID)) // An excluded group is most often the emergency accounts.
-			return len(members)
+		access.Groups = map[string]reference.Membership{}
+		for _, id := range access.GroupsToRead(claim, target) {
+			members, err := t.membersOf(ctx, id)
+			access.Groups[id] = reference.Membership{Users: members, NotChecked: membersNotChecked(reference.MembersOfExcluded(id), err)}
 		}
 		e = access.Judge(claim, target)
 		return nil
@@ -85,65 +34,18 @@ func (t *Tenant) readAccess(ctx context.Context) error {
 	if t.looked.access != nil {
 		return nil
 	}
-	var access reference.Access
-	err := t.ask("authentication contexts", graph.PermissionReadContexts+" and "+graph.PermissionReadAccess, func() (err error) {
+	access := reference.Access{MayHidePolicies: t.client.MayHideAccessPolicies()}
+	err := t.ask(accessList, func() (err error) {
 		if access.Contexts, err = t.client.Contexts(ctx); err == nil {
 			access.Policies, err = t.client.AccessPolicies(ctx)
 		}
 		return err
 	})
-	if err == nil {
-		t.looked.access = &access
+	if err != nil {
+		return notChecked("authentication contexts", graph.PermissionReadContexts+" and "+graph.PermissionReadAccess, err)
 	}
-	return err
-}
-
-func (t *Tenant) lookUpUsers(ctx context.Context, ids []string) error {
-	return t.lookUpIDs(ctx, ids, t.looked.users, graph.PermissionReadUsers, t.client.Users)
-}
-
-func (t *Tenant) lookUpGroups(ctx context.Context, ids []string) error {
-	return t.lookUpIDs(ctx, ids, t.looked.groups, graph.PermissionReadGroups, t.client.Groups)
-}
-
-type finder func(context.Context, graph.Property, []string) ([]reference.Principal, error)
-
-func (t *Tenant) lookUpIDs(ctx context.Context, ids []string, known map[string]*reference.Principal, permission string, find finder) error {
-	ids = slices.DeleteFunc(slices.Clone(ids), func(id string) bool {
-		_, asked := known[id]
-		return asked
-	})
-	if len(ids) == 0 {
-		return nil
-	}
-	return t.ask("approvers", permission, func() error {
-		found, err := find(ctx, graph.ByID, ids)
-		if err != nil {
-			return err
-		}
-		for _, id := range ids {
-			known[id] = nil
-		}
-		for _, p := range found {
-			known[p.ID] = &p
-		}
-		return nil
-	})
-}
-
-func (t *Tenant) membersOf(ctx context.Context, groupID string) ([]reference.Principal, error) {
-	if members, asked := t.looked.members[groupID]; asked {
-		return members, nil
-	}
-	err := t.ask("approvers", graph.PermissionReadGroups, func() error {
-		members, err := t.client.Members(ctx, groupID)
-		if err != nil && transport.Status(err) != http.StatusNotFound {
-			return err
-		}
-		t.looked.members[groupID] = members
-		return nil
-	})
-	return t.looked.members[groupID], err
+	t.looked.access = &access
+	return nil
 }
 
 // Approvers says what the directory has for each. It leaves out those that it may not ask about.
@@ -166,7 +68,9 @@ func (t *Tenant) Approvers(ctx context.Context, listed policy.Approvers) (approv
 			if group != nil {
 				approver.Members, err = t.membersOf(ctx, id)
 			}
-			if errs = append(errs, err); asked && err == nil {
+			if err != nil {
+				errs = append(errs, membersNotChecked("the approvers in the group "+id, err))
+			} else if asked {
 				approvers = append(approvers, approver)
 			}
 		}
@@ -187,6 +91,7 @@ func absent(ids []string, known map[string]*reference.Principal) []string {
 
 // Names gives the display names that can be read, by id.
 func (t *Tenant) Names(ctx context.Context, listed policy.Approvers) map[string]string {
+	t.unnamed.awaitOthers(ctx, listed.Groups)
 	names := map[string]string{}
 	_ = t.lookUp(ctx, func(ctx context.Context) error { // An id serves without its name.
 		_, _ = t.lookUpUsers(ctx, listed.Users), t.lookUpGroups(ctx, listed.Groups)

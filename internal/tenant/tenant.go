@@ -55,6 +55,7 @@ type Tenant struct {
 
 	lookingUp locks[struct{}]
 	looked    lookups
+	unnamed   *unnamedGroups
 
 	mu      sync.Mutex
 	latest  moment
@@ -92,6 +93,7 @@ func New(clients connect.Clients, o Options) *Tenant {
 		azure:              azureHistory{readSingly: map[string]int{}, roleNames: map[policy.Target]string{}},
 		definitions:        map[string]definitionListing{},
 		looked:             newLookups(),
+		unnamed:            newUnnamedGroups(),
 	}
 }
 

@@ -3,8 +3,10 @@ package provider_test
 import (
 	"fmt"
 	"maps"
+	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -76,6 +78,17 @@ func TestWhoIsDisabledCannotBeSeenWithTheBasicPermission(t *testing.T) {
 	w := checking(t)
 	w.grant(append([]string{fixture.ReadUsersBasic, fixture.ReadGroups}, policyPermissions...))
 	w.plan(wholePolicy("p", exchange, approvalOf([]string{fixture.DisabledUserID}, fixture.EmptyGroupID))).passes().warns("not checked", "User.Read.All").warns("no enabled user")
+}
+
+func TestAFaultOfALookUpIsNoMissingPermission(t *testing.T) {
+	w := checking(t)
+	w.server.Inject(fixture.Fault{Kind: fixture.ServerError, Status: http.StatusServiceUnavailable, Match: func(r fixture.Request) bool { return strings.HasSuffix(r.Path, "/users") }})
+	config := wholePolicy("p", exchange, approvalOf([]string{nobody}))
+	w.plan(config).passes().warns("not checked", "503", "Run again later").neverSays("Read.All").neverSays("Grant")
+
+	w.server.ClearFaults()
+	w.server.Configure(func(s *fixture.Switches) { s.LoneIDAnswers404 = true })
+	w.plan(config).passes().warns(nobody + " does not exist").neverSays("not checked")
 }
 
 func TestThirtyRolesShareTheirChecks(t *testing.T) {

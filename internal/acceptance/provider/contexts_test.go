@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -104,6 +105,113 @@ func TestEachWayInWhichAContextAsksForNothing(t *testing.T) {
 			}
 		})
 	}
+}
+
+// hideMembers has Graph refuse to list the members of a group.
+func (w *world) hideMembers(groupID string) {
+	w.server.Inject(fixture.Fault{Kind: fixture.GraphError, Status: http.StatusForbidden, Code: "Authorization_RequestDenied",
+		Match: func(r fixture.Request) bool { return strings.Contains(r.Path, groupID+"/transitiveMembers") }})
+}
+
+func grant(operator string, controls ...string) string {
+	return `{"grantControls":{"operator":"` + operator + `","builtInControls":` + encode(controls) + `}}`
+}
+
+const (
+	onlyWorkstations = `{"displayName":"Workstations","grantControls":{"builtInControls":["block"]},` +
+		`"conditions":{"devices":{"deviceFilter":{"mode":"exclude","rule":"device.extensionAttribute1 -eq \"PAW\""}}}}`
+	passkeysOrAPass = `{"grantControls":{"builtInControls":[],"authenticationStrength":{"id":"5e000000-0000-4000-8000-000000000001","displayName":"Passkeys",` +
+		`"requirementsSatisfied":"mfa","allowedCombinations":["fido2","temporaryAccessPassOneTime"]}}}`
+	atNight = `{"conditions":{"times":{"includeAllTimes":false,"includeDays":{"startTime":"22:00","endTime":"06:00"}}}}`
+)
+
+func TestWhatIsGivenUpCountsAtItsHighestAndWhatReplacesItAtItsLowest(t *testing.T) {
+	const mfa = "{}"
+	threeAdmins := `{"grantControls":{"builtInControls":["block"]},"conditions":{"users":{"excludeUsers":` + encode(someUsers(3)) + `}}}`
+	// A side is the policies of a context, or nil for PIM's own MFA.
+	rows := []struct {
+		from, to []string
+		// weakens is part of the weakening, and says part of another warning. "" stands for none.
+		weakens, says string
+		// audit is part of what effective finds once the row is applied.
+		audit string
+	}{
+		{from: []string{mfa, onlyWorkstations}, to: []string{mfa}, weakens: `"Workstations" does not block`},
+		{from: []string{mfa, onlyWorkstations}, weakens: `"Workstations" does not block`},
+		{from: []string{mfa, onlyWorkstations}, to: []string{onlyWorkstations, passkeysOrAPass}},
+		{from: []string{passkeysOrAPass}, weakens: `strength "Passkeys"`},
+		{from: []string{grant("AND", "mfa", "compliantDevice")}, to: []string{mfa, grant("OR", "compliantDevice", "domainJoinedDevice")}, weakens: "or a joined device"},
+		{from: []string{grant("AND", "mfa", "compliantDevice")}, to: []string{mfa, grant("OR", "domainJoinedDevice", "compliantDevice")}, weakens: "or a joined device"},
+		{from: []string{grant("AND", "mfa", "compliantDevice")}, to: []string{grant("OR", "compliantDevice"), mfa}},
+		{to: []string{threeAdmins}, weakens: "needed MFA, and may now need nothing", says: "asks nothing of them", audit: "is not enforced"},
+		{to: []string{atNight}, weakens: "needed MFA, and may now need nothing", says: `not understood ("times")`, audit: "is not enforced"},
+		{from: []string{grant("AND", "mfa", "retinaScan")}, weakens: `the control "retinaScan"`},
+		{to: []string{users(`"excludeGroups":["` + fixture.EmptyGroupID + `"]`)}, audit: "not checked"},
+		// The group that is refused says nothing of this one.
+		{to: []string{users(`"excludeGroups":["` + fixture.ApproverGroupID + `"]`)}, says: fixture.MemberUserID},
+		{to: []string{}, says: "preview features", audit: "preview features"},
+		{from: []string{}, says: "may have demanded more than MFA"},
+	}
+	w := checking(t)
+	w.hideMembers(fixture.EmptyGroupID)
+	guard := func(number int, policies []string) (claim string) {
+		if policies == nil {
+			return ""
+		}
+		claim = fmt.Sprint("c", number)
+		w.server.AddContext(claim, "Context "+claim, true)
+		for _, change := range policies {
+			w.server.AddConditionalAccessPolicy(accessPolicy(claim, change))
+		}
+		return claim
+	}
+	var config string
+	for i, row := range rows {
+		ref, settings := w.role(someRoles[i]+" Administrator"), byMFA
+		if from := guard(10+i, row.from); from == "" {
+			w.edit(ref, enablementRule, withMFA)
+		} else {
+			w.edit(ref, enablementRule, `{"enabledRules":[]}`)
+			w.edit(ref, contextRule, `{"isEnabled":true,"claimValue":"`+from+`"}`)
+		}
+		if to := guard(50+i, row.to); to != "" {
+			settings = toContext(to)
+		}
+		config += wholePolicy(fmt.Sprint("r", i), ref, settings)
+	}
+
+	planned := w.plan(config).passes().warns("not checked", "members of the group "+fixture.EmptyGroupID, "Member.Read.Hidden")
+	w.apply(config).passes()
+	audited := w.apply(config + audit("effective")).passes()
+	for i, row := range rows {
+		role := someRoles[i] + " Administrator"
+		all, weakenings := planned.find("warning", `"`+role+`"`), planned.find("warning", `Weakening "`+role+`"`)
+		if (weakenings != nil) != (row.weakens != "") || (len(all) > len(weakenings)) != (row.says != "") ||
+			!strings.Contains(fmt.Sprint(weakenings), row.weakens) || !strings.Contains(fmt.Sprint(all), row.says) {
+			t.Errorf("from %q to %q the plan says %s", row.from, row.to, all)
+		}
+		var message string
+		for _, each := range audited.outputs["audit"].(map[string]any)["findings"].([]any) {
+			if finding := each.(map[string]any); finding["role_name"] == role {
+				message += finding["message"].(string)
+			}
+		}
+		if (message != "") != (row.audit != "") || !strings.Contains(message, row.audit) {
+			t.Errorf("for %q effective says %q", row.to, message)
+		}
+	}
+}
+
+func TestBetaShowsThePolicyThatV1Hides(t *testing.T) {
+	w := checking(t)
+	w.server.Configure(func(s *fixture.Switches) { s.V1HidesPreviewPolicies = true })
+	w.server.AddConditionalAccessPolicy(accessPolicy(fixture.UntargetedContext, atNight))
+	w.edit(global, enablementRule, withMFA)
+	config := wholePolicy("p", global, toContext(fixture.UntargetedContext))
+	w.arguments = gate
+	w.plan(config).passes().warns("preview features", `api_version = "beta"`)
+	w.arguments = gate + "\napi_version = \"beta\""
+	w.plan(config).fails("Weakening").neverSays("preview features")
 }
 
 func TestAContextScopedToTheGroupItself(t *testing.T) {

@@ -27,7 +27,8 @@ func (s site) findings(as func(string) string) (lines []string) {
 	}
 	for i := range 10 + len(accessCases) {
 		e := must(t.Enforcement(ctx, fmt.Sprint("c", i+1), policy.Target{RoleID: globalAdminID}))
-		add("context %s %s, demands %s. %s", e.Label, e.Problem, e.Demand, e.Why)
+		add("context %s %s. %s Beside MFA: %s; %s", e.Label, e.Problem, e.Why,
+			reference.Weakening(reference.Guard{MFA: true}, reference.Guard{Context: e}), reference.Weakening(reference.Guard{Context: e}, reference.Guard{MFA: true}))
 	}
 	for _, a := range must(t.Approvers(ctx, policy.Approvers{Users: each(everyApprover.Users), Groups: each(everyApprover.Groups)})) {
 		add("approver %s %s, %d can approve", a.Label(), a.Fault(), len(reference.People([]reference.Approver{a})))
@@ -96,7 +97,7 @@ func TestAnAnonymisedCopyGivesTheSameFindingsUnderTheListedStandIns(t *testing.T
 		standIn[r.Original], backwards = r.StandIn, append(backwards, r.StandIn, r.Original)
 	}
 	// Contexts, their policies and users have names that no configuration holds, and that are not listed.
-	unlisted := regexp.MustCompile(`"(name-\w+|Contoso (context|policy) \w+|[A-Z]\w+ (Example|O'Hara)|.*?(activation|[pP]ilot|Spare|Draft))"`)
+	unlisted := regexp.MustCompile(`"(name-\w+|Contoso (keys|(context|policy) \w+)|[\w -]+ tier 0|[A-Z]\w+ (Example|O'Hara)|.*?(activation|[pP]ilot|Spare|Draft))"`)
 	comparable := func(lines []string) []string {
 		for i, line := range lines {
 			lines[i] = unlisted.ReplaceAllString(strings.NewReplacer(backwards...).Replace(line), "NAME")

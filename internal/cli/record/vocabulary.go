@@ -79,6 +79,13 @@ var vocabulary = map[string]*regexp.Regexp{
 	"access.sessionControls.signInFrequency.frequencyInterval": wordPattern,
 	"access.state": wordPattern,
 
+	"access.conditions.users.excludeGuestsOrExternalUsers.externalTenants.membershipKind": wordPattern,
+	"access.conditions.users.excludeGuestsOrExternalUsers.guestOrExternalUserTypes":       flagsPattern,
+	"access.conditions.users.includeGuestsOrExternalUsers.externalTenants.membershipKind": wordPattern,
+	"access.conditions.users.includeGuestsOrExternalUsers.guestOrExternalUserTypes":       flagsPattern,
+
+	"access.grantControls.authenticationStrength.combinationConfigurations.appliesToCombinations": flagsPattern,
+
 	"access.grantControls.authenticationStrength.allowedCombinations":   flagsPattern,
 	"access.grantControls.authenticationStrength.policyType":            wordPattern,
 	"access.grantControls.authenticationStrength.requirementsSatisfied": wordPattern,

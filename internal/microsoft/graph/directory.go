@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -11,8 +12,8 @@ import (
 )
 
 const (
-	// mostInAFilter is Graph's limit on the values of one "in".
-	mostInAFilter = 15
+	// MostInAFilter is Graph's limit on the values of one "in".
+	MostInAFilter = 15
 	// LongestFilterValue is its limit on the characters of each.
 	LongestFilterValue = 120
 )
@@ -46,44 +47,59 @@ func (w wirePrincipal) group() reference.Principal {
 
 const userProperties = "$select=id,displayName,userPrincipalName,accountEnabled"
 
-// lookups uses filters, in which a name with # or a leading $ is only text.
-func (c *Client) lookups(collection, query, permission string, by Property, values []string) (calls []transport.Call) {
-	for some := range slices.Chunk(values, mostInAFilter) {
-		calls = append(calls, transport.Call{URL: c.http.Address(transport.Filter(transport.In(string(by), some))+"&"+query, collection), Permission: permission})
-	}
-	return calls
+// lookup is a search of the users or the groups by one property.
+type lookup struct {
+	collection, query, permission string
+	by                            Property
 }
 
-func (c *Client) userLookups(by Property, values []string) []transport.Call {
+func userLookup(by Property) lookup {
 	if by == BySignInName {
-		return c.lookups("users", "$select=id,displayName,userPrincipalName", PermissionReadUserNames, by, values)
+		return lookup{"users", "$select=id,displayName,userPrincipalName", PermissionReadUserNames, by}
 	}
-	return c.lookups("users", userProperties, PermissionReadUsers, by, values)
+	return lookup{"users", userProperties, PermissionReadUsers, by}
 }
 
-func (c *Client) groupLookups(by Property, values []string) []transport.Call {
-	return c.lookups("groups", "$select=id,displayName", PermissionReadGroups, by, values)
+func groupLookup(by Property) lookup {
+	return lookup{"groups", "$select=id,displayName", PermissionReadGroups, by}
 }
 
 // Users leaves out what does not exist.
 func (c *Client) Users(ctx context.Context, by Property, values []string) ([]reference.Principal, error) {
-	return c.principals(ctx, c.userLookups(by, values), wirePrincipal.user)
+	return search(c, userLookup(by), values, MostInAFilter, func(call transport.Call) ([]reference.Principal, error) {
+		return listAs(ctx, c, call, wirePrincipal.user)
+	})
 }
 
 // Groups leaves out what does not exist.
 func (c *Client) Groups(ctx context.Context, by Property, values []string) ([]reference.Principal, error) {
-	return c.principals(ctx, c.groupLookups(by, values), wirePrincipal.group)
+	return search(c, groupLookup(by), values, MostInAFilter, func(call transport.Call) ([]reference.Principal, error) {
+		return listAs(ctx, c, call, wirePrincipal.group)
+	})
 }
 
-func (c *Client) principals(ctx context.Context, calls []transport.Call, decode func(wirePrincipal) reference.Principal) (all []reference.Principal, _ error) {
-	for _, call := range calls {
-		some, err := listAs(ctx, c, call, decode)
-		if err != nil {
+// search uses filters, in which a name with # or a leading $ is only text.
+//
+// Graph may answer a filter on one id as it would a request for that object: with 404 where there is none.
+// A 404 for several values does not say which is missing, so each is then asked for alone.
+func search[T any](c *Client, l lookup, values []string, perRequest int, list func(transport.Call) ([]T, error)) ([]T, error) {
+	all := []T{}
+	for some := range slices.Chunk(values, perRequest) {
+		found, err := list(transport.Call{URL: c.http.Address(transport.Filter(transport.In(string(l.by), some))+"&"+l.query, l.collection), Permission: l.permission})
+		if IsNoSuchObject(err) && len(some) > 1 {
+			found, err = search(c, l, some, 1, list)
+		}
+		if err != nil && !IsNoSuchObject(err) {
 			return nil, err
 		}
-		all = append(all, some...)
+		all = append(all, found...)
 	}
 	return all, nil
+}
+
+// IsNoSuchObject reports whether the directory itself says that a user or group does not exist. A proxy's 404 does not.
+func IsNoSuchObject(err error) bool {
+	return transport.Status(err) == http.StatusNotFound && transport.HasCode(err, "Request_ResourceNotFound")
 }
 
 func (c *Client) members(groupID string) transport.Call {

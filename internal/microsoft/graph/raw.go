@@ -34,24 +34,16 @@ func (c *Client) RawAccessPolicies(ctx context.Context) ([]json.RawMessage, erro
 
 // RawUsers is Users, by id, as Graph sent them.
 func (c *Client) RawUsers(ctx context.Context, ids []string) ([]json.RawMessage, error) {
-	return c.listEach(ctx, c.userLookups(ByID, ids))
+	return c.searchRaw(ctx, userLookup(ByID), ids)
 }
 
 // RawGroups is Groups, by id, as Graph sent them.
 func (c *Client) RawGroups(ctx context.Context, ids []string) ([]json.RawMessage, error) {
-	return c.listEach(ctx, c.groupLookups(ByID, ids))
+	return c.searchRaw(ctx, groupLookup(ByID), ids)
 }
 
-func (c *Client) listEach(ctx context.Context, calls []transport.Call) ([]json.RawMessage, error) {
-	all := []json.RawMessage{}
-	for _, call := range calls {
-		some, err := c.http.ListRaw(ctx, call)
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, some...)
-	}
-	return all, nil
+func (c *Client) searchRaw(ctx context.Context, l lookup, ids []string) ([]json.RawMessage, error) {
+	return search(c, l, ids, MostInAFilter, func(call transport.Call) ([]json.RawMessage, error) { return c.http.ListRaw(ctx, call) })
 }
 
 // RawMembers lists a group's members of every type, at any depth, as Graph sent them.

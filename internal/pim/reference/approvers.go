@@ -107,16 +107,6 @@ func People(approvers []Approver) []Principal {
 	return slices.Collect(maps.Values(byID))
 }
 
-// NotCheckedError says that the directory or Conditional Access could not be asked.
-type NotCheckedError struct {
-	// What is "authentication contexts" or "approvers".
-	What, Permission, Cause string
-}
-
-func (e *NotCheckedError) Error() string {
-	return fmt.Sprintf("%s are not checked, which takes %s (%s)", e.What, e.Permission, e.Cause)
-}
-
 // Directory answers for what rules point at. Its errors are *NotCheckedError.
 type Directory interface {
 	Enforcement(ctx context.Context, claim string, target policy.Target) (Enforcement, error)

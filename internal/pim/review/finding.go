@@ -43,6 +43,8 @@ type Finding struct {
 	Title, Detail string
 	// Old, New and Why are set on a weakening.
 	Old, New, Why string
+	// LacksPermission is set where that is why a reference is not checked.
+	LacksPermission bool
 	// FixedBy lists the settings by which another resource could make it go away.
 	FixedBy []policy.Key
 }

@@ -39,8 +39,8 @@ func (j comparison) referenceFinding(k policy.Key, title, detail string) Finding
 }
 
 func (j comparison) notChecked(k policy.Key, err error) Finding {
-	f := j.referenceFinding(k, k.Rule.Label(), policy.Sentence(err)+" Grant the application that, with admin consent, or set the provider's references = \"ignore\".")
-	f.Kind = NotChecked
+	f := j.referenceFinding(k, k.Rule.Label(), policy.Sentence(err)+" "+reference.AdviceFor(err)+", or set the provider's references = \"ignore\".")
+	f.Kind, f.LacksPermission = NotChecked, reference.LacksPermission(err)
 	return f
 }
 

@@ -1,7 +1,6 @@
 package review
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -31,22 +30,32 @@ func (j comparison) claimsToCompare() (claims []string) {
 
 // contextFindings checks a context that the change turns to. One that it gives up
 // for MFA is asked about too, to tell whether that is a weakening.
-func (j comparison) contextFindings() []Finding {
+func (j comparison) contextFindings() (found []Finding) {
 	k, own := j.ownKey(policy.ContextClaim, policy.ActivationContextSwitch)
 	if !own || !j.exchangesGuard() {
 		return nil
 	}
-	switch e := j.facts.Contexts[j.after.Claim()]; {
-	case j.facts.ContextsErr != nil:
+	if j.facts.ContextsErr != nil {
 		return []Finding{j.notChecked(k, j.facts.ContextsErr)}
-	case !j.after.ContextOn():
-	case e.Problem != "":
-		return []Finding{j.referenceFinding(k, fmt.Sprintf("the context %s %s", e.Label, e.Problem), e.Why)}
-	case e.Demand.Blocks:
-		return []Finding{{Key: k, Kind: Hazard, Title: "the context " + e.Label + " blocks every activation",
-			Detail: "A Conditional Access policy that targets it blocks all users, so only those whom it excludes can activate."}}
 	}
-	return nil
+	was, e := j.guardOf(j.before), j.guardOf(j.after).Context
+	if was.Context.Doubt != "" {
+		found = append(found, Finding{Key: k, Kind: BadReference, Title: "the context " + was.Context.Label + " may have demanded more than MFA", Detail: was.Context.Doubt})
+	}
+	switch {
+	case e.NotChecked != nil:
+		found = append(found, j.notChecked(k, e.NotChecked))
+	case e.Problem != "":
+		found = append(found, j.referenceFinding(k, fmt.Sprintf("the context %s %s", e.Label, e.Problem), e.Why))
+	case e.EmergencyAccounts != nil && was.MFA:
+		found = append(found, Finding{Key: k, Kind: Hazard, Title: "the context " + e.Label + " does not ask some accounts for MFA",
+			Detail: fmt.Sprintf("Conditional Access excludes %s. So few are taken for emergency accounts. Check that they are.", policy.TextSet(e.EmergencyAccounts))})
+	}
+	if e.Blocks {
+		found = append(found, Finding{Key: k, Kind: Hazard, Title: "the context " + e.Label + " blocks every activation",
+			Detail: "A Conditional Access policy that targets it blocks all users, so only those whom it excludes can activate."})
+	}
+	return found
 }
 
 // withGuardsCompared judges an exchange of MFA or a context by what each demands.
@@ -55,35 +64,24 @@ func (j comparison) withGuardsCompared(loosenings []policy.Loosening) []policy.L
 	if j.facts == nil || j.facts.ContextsErr != nil || !j.before.Guarded() || len(j.claimsToCompare()) == 0 {
 		return loosenings
 	}
-	was, now := j.demandOf(j.before), j.demandOf(j.after)
+	reason := reference.Weakening(j.guardOf(j.before), j.guardOf(j.after))
 	loosenings = slices.DeleteFunc(loosenings, func(l policy.Loosening) bool { return l.Key == policy.ContextClaim })
 	givenUp := slices.IndexFunc(guardKeys, func(k policy.Key) bool {
 		switchedOff := policy.IsOn(j.before.Switch(k)) && policy.IsOff(j.after.Switch(k))
 		return switchedOff || (k == policy.ContextClaim && j.before.ContextOn())
 	})
-	if now.Covers(was) || givenUp < 0 {
+	if reason == "" || givenUp < 0 {
 		return loosenings
 	}
 	k := guardKeys[givenUp]
 	loosenings = slices.DeleteFunc(loosenings, func(l policy.Loosening) bool { return l.Key == k })
-	return append(loosenings, policy.Loosening{
-		Key: k, Old: j.before.Show(k), New: j.after.Show(k), Reason: fmt.Sprintf("an activation needed %s, and may now need %s", was, cmp.Or(only(now), "nothing")),
-	})
+	return append(loosenings, policy.Loosening{Key: k, Old: j.before.Show(k), New: j.after.Show(k), Reason: reason})
 }
 
-func only(d reference.Demand) string {
-	if (reference.Demand{}).Covers(d) {
-		return ""
+func (j comparison) guardOf(rules policy.Rules) reference.Guard {
+	guard := reference.Guard{MFA: rules.MFAOn()}
+	if rules.ContextOn() {
+		guard.Context = j.facts.Contexts[rules.Claim()]
 	}
-	return "only " + d.String()
-}
-
-func (j comparison) demandOf(rules policy.Rules) (demand reference.Demand) {
-	if rules.MFAOn() {
-		demand = reference.PlainMFA
-	}
-	if !rules.ContextOn() {
-		return demand
-	}
-	return demand.And(j.facts.Contexts[rules.Claim()].Demand)
+	return guard
 }

@@ -47,6 +47,8 @@ func contextProblems(ctx context.Context, directory reference.Directory, p tenan
 	switch e, err := directory.Enforcement(ctx, p.Rules.Claim(), p.Target); {
 	case err != nil:
 		return []string{policy.Sentence(err)}
+	case e.NotChecked != nil:
+		return []string{policy.Sentence(e.NotChecked)}
 	case e.Problem != "":
 		return []string{fmt.Sprintf("The context %s %s.", e.Label, e.Problem), strings.Join(strings.Fields(e.Why), " ")}
 	}
