@@ -70,7 +70,7 @@ func (p *pimProvider) Resources(context.Context) []func() resource.Resource {
 	resources := []func() resource.Resource{
 		func() resource.Resource { return &wholePolicyResource{policyResource{Shape: attribute.WholePolicy}} },
 	}
-	for _, s := range attribute.RuleShapes {
+	for _, s := range attribute.Shapes[1:] {
 		resources = append(resources, func() resource.Resource { return &policyResource{Shape: s} })
 	}
 	return resources
@@ -78,13 +78,12 @@ func (p *pimProvider) Resources(context.Context) []func() resource.Resource {
 
 func (p *pimProvider) DataSources(context.Context) []func() datasource.DataSource {
 	sources := []func() datasource.DataSource{
-		func() datasource.DataSource { return &policyDataSource{Shape: attribute.WholePolicy} },
 		func() datasource.DataSource { return &policiesDataSource{} },
 		func() datasource.DataSource { return &baselineDataSource{} },
 		func() datasource.DataSource { return &approversDataSource{} },
 		func() datasource.DataSource { return &groupsDataSource{} },
 	}
-	for _, s := range attribute.RuleShapes {
+	for _, s := range attribute.Shapes {
 		sources = append(sources, func() datasource.DataSource { return &policyDataSource{Shape: s} })
 	}
 	return sources

@@ -15,15 +15,12 @@ import (
 
 const baselineType = "data.pim_baseline"
 
-var (
-	resourceShapes = append([]attribute.Shape{attribute.WholePolicy}, attribute.RuleShapes...)
-	roleGroupNames = outside.Names{"group_id": nil, "role": nil}
-)
+var roleGroupNames = outside.Names{"group_id": nil, "role": nil}
 
 // KnownNames lists the names inside the objects of each type of block that has any.
 func KnownNames() map[string]outside.Names {
 	known := map[string]outside.Names{baselineType: {"role_groups": roleGroupNames}}
-	for _, s := range resourceShapes {
+	for _, s := range attribute.Shapes {
 		known[s.TypeName] = s.Names()
 	}
 	return known
@@ -42,10 +39,8 @@ func warnOfMisspeltNames(ctx context.Context, view outside.View, diags *diag.Dia
 }
 
 func adviceFor(stray outside.UnknownName) string {
-	for _, s := range resourceShapes {
-		if s.TypeName == stray.Type {
-			return s.Advice(stray.Path, stray.Name)
-		}
+	if s, isResource := attribute.ShapeOf(stray.Type); isResource {
+		return s.Advice(stray.Path, stray.Name)
 	}
 	return attribute.NearestAdvice(stray.Name, slices.Sorted(maps.Keys(roleGroupNames)))
 }

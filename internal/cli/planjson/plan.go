@@ -83,7 +83,7 @@ func Parse(label string, content []byte) (*Plan, error) {
 	plan := &Plan{Errored: doc.Errored, Partial: policy.IsOff(doc.Complete) && !doc.Errored}
 	source, heldReasons := newSource(doc.Configuration, doc.Variables), doc.heldReasons()
 	for _, change := range doc.ResourceChanges {
-		shape, isKnown := shapeOf(change.Type)
+		shape, isKnown := attribute.ShapeOf(change.Type)
 		switch {
 		case !change.isOurs():
 		case isKnown && change.hasKnownActions():
@@ -104,13 +104,6 @@ func Parse(label string, content []byte) (*Plan, error) {
 	plan.shareTenants(source.hasAliases())
 	plan.dropUnrefreshed()
 	return plan, nil
-}
-
-func shapeOf(typeName string) (attribute.Shape, bool) {
-	if i := slices.IndexFunc(attribute.RuleShapes, func(s attribute.Shape) bool { return s.TypeName == typeName }); i >= 0 {
-		return attribute.RuleShapes[i], true
-	}
-	return attribute.WholePolicy, typeName == attribute.WholePolicy.TypeName
 }
 
 func (c resourceChange) isOurs() bool { return c.Mode != "data" && strings.HasPrefix(c.Type, "pim_") }

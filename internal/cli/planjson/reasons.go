@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 
 	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/provider/attribute"
 )
 
 // stateModule is a module in the state that a plan starts from.
@@ -28,7 +29,7 @@ func (doc document) heldReasons() policy.TextSet {
 
 func (m stateModule) reasons() (reasons []string) {
 	for _, r := range m.Resources {
-		if _, isOurs := shapeOf(r.Type); isOurs {
+		if _, isOurs := attribute.ShapeOf(r.Type); isOurs {
 			reasons = append(reasons, reasonIn(r.Values))
 		}
 	}

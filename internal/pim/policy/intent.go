@@ -12,7 +12,7 @@ type Intent struct {
 	Want Rules `json:"want"`
 	// Unknown lists the settings that wait for the apply. Want holds the known
 	// part of those that are sets, with a stand-in for each other item.
-	Unknown KeyList `json:"unknown,omitempty"`
+	Unknown []Key `json:"unknown,omitempty"`
 }
 
 // With lays another intent over i.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 const storedVersion = 1
@@ -78,31 +79,13 @@ func parseKey(ruleName, name string) (Key, error) {
 	return Key{id, id.Kind.Settings()[i]}, nil
 }
 
-// storedKeys is a list of keys in JSON: Graph's rule id and the setting's name.
-type storedKeys [][2]string
-
-// KeyList is a list of settings that can be stored.
-type KeyList []Key
-
-func (l KeyList) MarshalJSON() ([]byte, error) {
-	var pairs storedKeys
-	for _, k := range l {
-		pairs = append(pairs, [2]string{k.Rule.String(), k.Setting.Name()})
-	}
-	return json.Marshal(pairs)
+// MarshalText writes Graph's rule id and the setting's name.
+func (k Key) MarshalText() ([]byte, error) {
+	return []byte(k.Rule.String() + " " + k.Setting.Name()), nil
 }
 
-func (l *KeyList) UnmarshalJSON(data []byte) error {
-	var pairs storedKeys
-	if err := json.Unmarshal(data, &pairs); err != nil {
-		return err
-	}
-	for _, pair := range pairs {
-		k, err := parseKey(pair[0], pair[1])
-		if err != nil {
-			return err
-		}
-		*l = append(*l, k)
-	}
-	return nil
+func (k *Key) UnmarshalText(text []byte) (err error) {
+	rule, name, _ := strings.Cut(string(text), " ")
+	*k, err = parseKey(rule, name)
+	return err
 }

@@ -53,7 +53,7 @@ func restores(want policy.Rules) review.Change {
 }
 
 func unknown(k policy.Key) review.Change {
-	return review.Change{Intent: policy.Intent{Unknown: policy.KeyList{k}}}
+	return review.Change{Intent: policy.Intent{Unknown: []policy.Key{k}}}
 }
 
 func verdict(findings []review.Finding) (said []string) {

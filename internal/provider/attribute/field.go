@@ -3,7 +3,6 @@ package attribute
 import (
 	"slices"
 
-	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
@@ -137,15 +136,15 @@ func (f field) respell(value, prior tftypes.Value) tftypes.Value {
 	return TextsValue(textSetType, items)
 }
 
-// walk visits every setting.
-func (fs fields) walk(id policy.RuleID, parent path.Path, visit func(policy.Key, path.Path)) {
-	for _, f := range fs {
-		if f.setting != nil {
-			visit(policy.Key{Rule: id, Setting: f.setting}, parent.AtName(f.name))
-		} else {
-			f.children.walk(f.ruleIn(id), parent.AtName(f.name), visit)
-		}
+// keys lists the settings that a field is, or holds.
+func (f field) keys(id policy.RuleID) (keys []policy.Key) {
+	if f.setting != nil {
+		return []policy.Key{{Rule: id, Setting: f.setting}}
 	}
+	for _, child := range f.children {
+		keys = append(keys, child.keys(child.ruleIn(id))...)
+	}
+	return keys
 }
 
 // Nulls gives each field no value.

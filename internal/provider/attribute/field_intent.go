@@ -1,7 +1,6 @@
 package attribute
 
 import (
-	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-pim/internal/pim/policy"
@@ -52,7 +51,7 @@ func (fs fields) collectChange(planned, prior Attrs, outer policy.RuleID, into *
 		switch {
 		case f.derive != nil || !f.isStated(value) || f.ignoredIn(planned):
 		case !value.IsKnown():
-			fields{f}.walk(id, path.Empty(), func(k policy.Key, _ path.Path) { into.Unknown = append(into.Unknown, k) })
+			into.Unknown = append(into.Unknown, f.keys(id)...)
 		case f.setting == nil:
 			f.children.collectChange(AttrsOf(value), AttrsOf(before), id, into)
 		case f.isList():

@@ -2,6 +2,7 @@ package attribute
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -52,7 +53,8 @@ var (
 	}
 
 	WholePolicy = Shape{TypeName: policy.WholePolicyType, Fields: policyFields(), Selectors: []Selector{roleSelector, GroupSelector, ScopeSelector}}
-	RuleShapes  = []Shape{
+	Shapes      = []Shape{
+		WholePolicy,
 		ruleShape(policy.KindExpiration, appliesToSelector),
 		ruleShape(policy.KindEnablement, appliesToSelector),
 		ruleShape(policy.KindApproval),
@@ -61,6 +63,12 @@ var (
 		ruleShape(policy.KindExtension, stageSelector),
 	}
 )
+
+// ShapeOf finds a shape by the type of its resource.
+func ShapeOf(typeName string) (Shape, bool) {
+	i := slices.IndexFunc(Shapes, func(s Shape) bool { return s.TypeName == typeName })
+	return Shapes[max(i, 0)], i >= 0
+}
 
 func ruleShape(kind policy.Kind, selectors ...Selector) Shape {
 	return Shape{
@@ -174,15 +182,16 @@ func (s Shape) StepsTo(k policy.Key) []string {
 	return k.Path()
 }
 
-// PathOf finds the attribute that holds a setting.
+// PathOf finds the attribute that holds a setting. For one that the resource does not have, that is role.
 func (s Shape) PathOf(rule policy.RuleID, k policy.Key) path.Path {
-	found := path.Root("role")
-	s.Fields.walk(rule, path.Empty(), func(each policy.Key, p path.Path) {
-		if each == k {
-			found = p
-		}
-	})
-	return found
+	if k.Setting == nil || (s.IsRule() && k.Rule != rule) {
+		return path.Root("role")
+	}
+	at := path.Empty()
+	for _, name := range s.StepsTo(k) {
+		at = at.AtName(name)
+	}
+	return at
 }
 
 // ChoiceOf reads the arguments that choose a policy. An unknown one reads as "".

@@ -110,7 +110,7 @@ func (f Files) Lock(ctx context.Context, name string) (unlock func(), err error)
 		return func() {}, nil
 	}
 	lock := flock.New(filepath.Join(f.dir, fileName(name)+".lock"))
-	if _, err := lock.TryLockContext(ctx, lockPoll); err != nil {
+	if locked, _ := lock.TryLockContext(ctx, lockPoll); !locked { // A file system without locks is as good as no folder.
 		return func() {}, ctx.Err()
 	}
 	return func() { _ = lock.Close() }, nil

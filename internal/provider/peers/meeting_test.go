@@ -112,7 +112,7 @@ func (r *run) visit(slots int, gap time.Duration, step func(peers.Peer), resourc
 
 func TestAPlanSaysTheSameInEitherOrder(t *testing.T) {
 	unknownContext, idleContext := peer(nil), peer(nil)
-	unknownContext.Change.Unknown, idleContext.Change.Unchanged = policy.KeyList{policy.ActivationContextSwitch}, context(false, "")
+	unknownContext.Change.Unknown, idleContext.Change.Unchanged = []policy.Key{policy.ActivationContextSwitch}, context(false, "")
 	for name, c := range map[string]struct {
 		slots int
 		other peers.Peer

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -12,8 +11,6 @@ import (
 
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/pim/policy"
-	"terraform-provider-pim/internal/provider"
-	"terraform-provider-pim/internal/provider/outside"
 	"terraform-provider-pim/internal/tools/tfrun"
 )
 
@@ -65,7 +62,6 @@ func measureOverhead(b bench) error {
 	ours, theirs := b.newRig(ourConfig, 0, false), b.newRig(theirConfig, 0, false)
 	fmt.Printf("\nPlan time for %d rule resources against as many terraform_data: the median of %d, taken in turns, with no latency.\n\n"+
 		"| Plan | Requests | Rule resources | terraform_data | Ratio |\n|---|---|---|---|---|\n", roles*len(commonRules), repeats)
-	var shortest time.Duration
 	compare := func(name string, plan func(*rig) cost) {
 		var ourTimes, theirTimes []time.Duration
 		var last cost
@@ -74,7 +70,6 @@ func measureOverhead(b bench) error {
 			ourTimes, theirTimes = append(ourTimes, last.wall), append(theirTimes, plan(theirs).wall)
 		}
 		if a, b := median(ourTimes), median(theirTimes); ours.err == nil && theirs.err == nil {
-			shortest = min(cmp.Or(shortest, a), a)
 			fmt.Printf("| %s | %d | %s | %s | %.1f |\n", name, last.requests, seconds(a), seconds(b), float64(a)/float64(b))
 		}
 	}
@@ -82,22 +77,7 @@ func measureOverhead(b bench) error {
 	ours.apply()
 	theirs.apply()
 	compare("With no changes", (*rig).emptyPlan)
-	if ours.err == nil {
-		reading := timeSource(ours.workspace.Dir)
-		fmt.Printf("\nReading the source and searching it for names takes %s, %.2f%% of the shorter plan.\n", reading, 100*float64(reading)/float64(shortest))
-	}
 	return errors.Join(ours.close(), theirs.close())
-}
-
-// timeSource does what the provider does when it is configured.
-func timeSource(dir string) time.Duration {
-	var times []time.Duration
-	for range repeats {
-		started := time.Now()
-		outside.Look(outside.Options{Dir: dir}).Source().UnknownNames(provider.KnownNames())
-		times = append(times, time.Since(started))
-	}
-	return median(times).Round(10 * time.Microsecond)
 }
 
 func measureScale(b bench) error {
