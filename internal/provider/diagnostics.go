@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
@@ -12,26 +13,16 @@ import (
 	"terraform-provider-pim/internal/pim/review"
 )
 
-// say adds findings, and remembers them for sayOnce.
+// say adds findings. It leaves out the warnings that this run has given already:
+// an apply checks a change when Terraform plans it again, and once more before the write.
 func (c *call) say(ctx context.Context, about policy.Subject, findings []review.Finding) {
-	all := c.diagnose(ctx, about, findings)
-	c.run.unsaid(all)
-	c.diags.Append(all...)
-}
-
-// sayOnce leaves out the warnings that this run has given already: an apply
-// checks a change when Terraform plans it again, and once more before the write.
-func (c *call) sayOnce(ctx context.Context, about policy.Subject, findings []review.Finding) {
-	c.diags.Append(c.run.unsaid(c.diagnose(ctx, about, findings))...)
-}
-
-func (s *run) unsaid(diags diag.Diagnostics) (fresh diag.Diagnostics) {
-	for _, d := range diags {
-		if _, said := s.said.LoadOrStore(d.Summary()+d.Detail(), true); !said || d.Severity() == diag.SeverityError {
-			fresh = append(fresh, d)
+	c.diags.Append(c.diagnose(ctx, about, slices.DeleteFunc(slices.Clone(findings), func(f review.Finding) bool {
+		if f.IsError() || c.warningsAreDropped {
+			return !f.IsError()
 		}
-	}
-	return fresh
+		_, said := c.run.said.LoadOrStore(about.ID()+f.Summary(about)+f.Detail, true)
+		return said && about.Target.IsKnown() // Policies that are not known yet look alike.
+	}))...)
 }
 
 // diagnose turns findings into diagnostics, each at its attribute.
@@ -46,11 +37,22 @@ func (c *call) diagnose(ctx context.Context, about policy.Subject, findings []re
 			diags.AddAttributeError(at, f.Summary(about), f.Detail)
 		case f.Kind == review.NotChecked:
 			c.run.warnOfNotChecked(ctx, f, &diags)
+		case c.run.countWarning(f.Kind) > maxUnfolded:
+			summary, detail := review.Folded(f, about)
+			diags.AddAttributeWarning(at, summary, detail)
 		default:
 			diags.AddAttributeWarning(at, f.Summary(about), f.Detail)
 		}
 	}
 	return diags
+}
+
+// maxUnfolded is how many warnings of one kind get a summary of their own.
+const maxUnfolded = 25
+
+func (s *run) countWarning(kind review.Kind) int64 {
+	count, _ := s.warnings.LoadOrStore(kind, new(atomic.Int64))
+	return count.(*atomic.Int64).Add(1)
 }
 
 // groupName returns the name of target's group for its findings, or "". Drift and the

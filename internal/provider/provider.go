@@ -5,6 +5,7 @@ package provider
 import (
 	"context"
 	"os"
+	"sync"
 
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/function"
@@ -32,7 +33,7 @@ type Options struct {
 	auth.Options
 	Clock        clock.Clock
 	PeerTimeouts peers.Timeouts
-	// Outside looks beside the protocol, each time that Terraform configures the provider.
+	// Outside looks beside the protocol, once in each provider process.
 	Outside func() outside.View
 }
 
@@ -52,10 +53,13 @@ func (o Options) lookOutside() outside.View {
 
 // NewServer returns the provider as Terraform speaks to it.
 func NewServer(o Options) tfprotov6.ProviderServer {
-	return serverWithLegacyTypeFlag{providerserver.NewProtocol6(&pimProvider{options: o})().(frameworkServer)}
+	return serverWithLegacyTypeFlag{providerserver.NewProtocol6(&pimProvider{o, sync.OnceValue(o.lookOutside)})().(frameworkServer)}
 }
 
-type pimProvider struct{ options Options }
+type pimProvider struct {
+	options Options
+	outside func() outside.View
+}
 
 var (
 	_ provider.ProviderWithFunctions     = (*pimProvider)(nil)
@@ -68,10 +72,12 @@ func (p *pimProvider) Metadata(_ context.Context, _ provider.MetadataRequest, re
 
 func (p *pimProvider) Resources(context.Context) []func() resource.Resource {
 	resources := []func() resource.Resource{
-		func() resource.Resource { return &wholePolicyResource{policyResource{Shape: attribute.WholePolicy}} },
+		func() resource.Resource {
+			return &wholePolicyResource{policyResource{Shape: attribute.WholePolicy, outside: p.outside}}
+		},
 	}
 	for _, s := range attribute.Shapes[1:] {
-		resources = append(resources, func() resource.Resource { return &policyResource{Shape: s} })
+		resources = append(resources, func() resource.Resource { return &policyResource{Shape: s, outside: p.outside} })
 	}
 	return resources
 }

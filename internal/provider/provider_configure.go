@@ -29,7 +29,7 @@ var (
 )
 
 func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
-	config, view, logger := attribute.AttrsOf(req.Config.Raw), p.options.lookOutside(), slog.New(terraformLog{})
+	config, view, logger := attribute.AttrsOf(req.Config.Raw), p.outside(), slog.New(terraformLog{})
 	s := &run{outside: view, peers: peers.NewMeeting(view, p.options.PeerTimeouts), followsUnknowns: view.Files().Has(unknownsTopic)}
 	// Terraform has validated the arguments. An unknown one reads as "", and so gets its
 	// default for the plan and its true value for the apply.

@@ -28,9 +28,16 @@ func KnownNames() map[string]outside.Names {
 
 // warnOfMisspeltNames reads the source, because Terraform drops such a name before the provider sees it.
 func warnOfMisspeltNames(ctx context.Context, view outside.View, diags *diag.Diagnostics) {
-	strays := view.Source().UnknownNames(KnownNames())
-	if len(strays) == 0 || !view.Files().IsFirst(ctx, "misspelt names") {
+	if view.Command().AppliesSavedPlan {
+		return // The plan has searched its own source, which may not be this folder's.
+	}
+	strays, cutShort := view.Source().UnknownNames(KnownNames())
+	if (len(strays) == 0 && !cutShort) || !view.Files().IsFirst(ctx, "misspelt names") {
 		return
+	}
+	if cutShort {
+		diags.AddWarning("The search for misspelt names was cut short", "Part of the configuration is too large or too deeply nested to search. "+
+			"Terraform drops a misspelt name inside an object without a word. To have every name checked, pass the settings through provider::pim::merge.")
 	}
 	for _, stray := range strays {
 		diags.AddWarning(fmt.Sprintf("%s:%d: %q is not a setting, and has no effect", stray.File, stray.Line, stray.Name),

@@ -29,11 +29,12 @@ type run struct {
 	// followsUnknowns is set in a one-step apply whose plan had an unknown role, scope or approver.
 	followsUnknowns bool
 	// createdWithReason is set once this apply has created a resource whose weakening_reason is not spent.
-	createdWithReason atomic.Bool
-	hasUnknowns       sync.Once
+	createdWithReason  atomic.Bool
+	hasUnknowns, keeps sync.Once
 	// notChecked holds the causes that warnOfNotChecked has given.
 	notChecked    sync.Map
 	said          sync.Map // warnings, by summary and detail
+	warnings      sync.Map // how many, by kind
 	imported      sync.Map // by the resource's id
 	earlierValues sync.Map // policy.Rules, by the resource's id
 }
@@ -77,7 +78,7 @@ func (s *run) mayHaveCreatedObjects() bool {
 
 // tenantID returns "" where the tenant cannot be told. policyID may be "".
 func (s *run) tenantID(ctx context.Context, target policy.Target, policyID string) string {
-	if s.tenant == nil || target.RoleID == "" || target.GroupID == policy.NotKnownYet || target.Scope == policy.NotKnownYet {
+	if s.tenant == nil || !target.IsKnown() {
 		return ""
 	}
 	return s.tenant.ID(ctx, target, policyID)
@@ -109,7 +110,7 @@ func (s *run) checksReferences() bool { return s.tenant != nil && s.gates.Refere
 func (s *run) judge(ctx context.Context, place peers.Place, live policy.Snapshot) peers.Judge {
 	return func(own review.Change, others []review.Change) []review.Finding {
 		c := review.Case{
-			Target: place.Target, Unresolved: place.Unresolved, Policy: live, Change: own, Others: others,
+			Target: place.Target, OfOneRule: place.IsRule(), Unresolved: place.Unresolved, Policy: live, Change: own, Others: others,
 			Gates: s.gates, MayReferToNew: s.mayHaveCreatedObjects(),
 		}
 		if !s.checksReferences() {

@@ -7,6 +7,7 @@ import (
 
 	"terraform-provider-pim/internal/pim/review"
 	"terraform-provider-pim/internal/provider/attribute"
+	"terraform-provider-pim/internal/provider/outside"
 	"terraform-provider-pim/internal/tenant"
 )
 
@@ -14,7 +15,9 @@ import (
 // Its methods stand in the order in which Terraform calls them.
 type policyResource struct {
 	attribute.Shape
-	run *run
+	// outside is there before the provider is configured, and run only after.
+	outside func() outside.View
+	run     *run
 }
 
 var (

@@ -23,6 +23,8 @@ type call struct {
 	past    history.History
 	private privateState
 	diags   *diag.Diagnostics
+	// warningsAreDropped is set in the second call for a replacement.
+	warningsAreDropped bool
 }
 
 // newCall is for a resource that has no state yet.
@@ -58,12 +60,13 @@ func (c *call) changeOf(about policy.Subject, config, prior attribute.Attrs) rev
 
 // ignoredOf asks the source which settings are in ignore_changes. Terraform shows those as stated at their prior values.
 func (c *call) ignoredOf(settings policy.Rules, about policy.Subject, config attribute.Attrs) (surely, maybe policy.Rules) {
-	lifecycle := c.lifecycleOf(about, config)
-	maybe = settings.Filter(func(k policy.Key) bool { return lifecycle.MayIgnore(c.StepsTo(k)) })
-	return maybe.Filter(func(k policy.Key) bool { return lifecycle.Ignores(c.StepsTo(k)) }), maybe
+	blocks := c.blocksOf(about, config)
+	maybe = settings.Filter(func(k policy.Key) bool { return blocks.MayIgnore(c.StepsTo(k)) })
+	return maybe.Filter(func(k policy.Key) bool { return blocks.Ignores(c.StepsTo(k)) }), maybe
 }
 
-func (c *call) lifecycleOf(about policy.Subject, config attribute.Attrs) outside.Lifecycle {
+// blocksOf finds the blocks of source that a resource may come from.
+func (r *policyResource) blocksOf(about policy.Subject, config attribute.Attrs) outside.Blocks {
 	arguments := map[string]string{}
 	for name, value := range config {
 		switch {
@@ -74,7 +77,7 @@ func (c *call) lifecycleOf(about policy.Subject, config attribute.Attrs) outside
 			arguments[name] = ""
 		}
 	}
-	return c.run.outside.Source().Lifecycle(c.TypeName, about, arguments)
+	return r.outside().Source().Blocks(r.TypeName, about, arguments)
 }
 
 func newID() string { return rand.Text() }

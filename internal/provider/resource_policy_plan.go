@@ -47,7 +47,7 @@ func (p *planning) plannedState(ctx context.Context, state tftypes.Value, replac
 func (p *planning) judgeUpdate(ctx context.Context, idle bool) {
 	change := p.changeOf(p.about, p.config, p.prior)
 	change.Idle = idle
-	mayBeReplaced := p.lifecycleOf(p.about, p.config).MayBeReplaced()
+	mayBeReplaced := p.blocksOf(p.about, p.config).MayBeReplaced()
 	live, isRead := p.readForUpdate(ctx, change, mayBeReplaced)
 	if p.failed() {
 		return
@@ -55,7 +55,8 @@ func (p *planning) judgeUpdate(ctx context.Context, idle bool) {
 	peer := p.peerOf(ctx, p.about, live.ID, change)
 	old := p.planDestroyOfPrior(ctx, peer.ID) // Only Terraform knows whether it will replace the resource.
 	if isRead && !p.past.IsOfAnother(peer.Tenant) {
-		p.warnOfDrift(ctx, p.about, p.past.DriftOfStated(change.Stated(live.Rules), live.Live), live.Live)
+		peer.Change.Drifted = p.past.DriftOfStated(change.Stated(live.Rules), live.Live)
+		p.warnOfDrift(ctx, p.about, peer.Change.Drifted, live.Live)
 	}
 	found := p.run.peers.Plan(ctx, peer, p.run.judge(ctx, peer.Place, live))
 	if mayBeReplaced {
@@ -67,7 +68,7 @@ func (p *planning) judgeUpdate(ctx context.Context, idle bool) {
 // judgeCreate is for a new resource, and for the second call of a replacement.
 func (p *planning) judgeCreate(ctx context.Context) {
 	old := p.takePlannedDestroy(ctx)
-	if old.ID == "" {
+	if p.warningsAreDropped = old.ID != ""; old.ID == "" {
 		p.planInCaseTainted(ctx)
 	}
 	p.judgeNew(ctx, old, p.changeOf(p.about, p.config, nil))

@@ -7,7 +7,6 @@ import (
 
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/review"
-	"terraform-provider-pim/internal/provider/history"
 	"terraform-provider-pim/internal/tenant"
 )
 
@@ -19,13 +18,19 @@ func (c *call) noteDrift(ctx context.Context, about policy.Subject, live policy.
 	c.past.MoveTo(tenantID)
 	c.past.NoteRefresh(c.Fields.Held(c.prior, about.Rule), live.Rules)
 	// A plan knows better what the resource manages, where one is sure to follow.
-	if command := c.run.outside.Command(); command.RefreshOnly || !command.Known() {
-		c.warnOfDrift(ctx, about, c.past.DriftOfApplied(live), live)
+	if command := c.run.outside.Command(); command.RefreshOnly || (!command.Known() && c.past.Applied != nil) {
+		place := c.run.placeOf(ctx, about, live.ID)
+		c.run.peers.NoteApplied(place, c.past.Applied)
+		drifted := c.past.DriftOfApplied()
+		if c.past.IsLastAuthor(live) || c.past.Author == "" {
+			drifted = c.run.peers.Unexplained(ctx, place, drifted, live.Rules)
+		}
+		c.warnOfDrift(ctx, about, drifted, live)
 	}
 }
 
-func (c *call) warnOfDrift(ctx context.Context, about policy.Subject, drift history.Drift, live policy.Live) {
-	c.sayOnce(ctx, about, review.Drift(drift.Earlier, live, drift.ByOthers))
+func (c *call) warnOfDrift(ctx context.Context, about policy.Subject, earlier policy.Rules, live policy.Live) {
+	c.say(ctx, about, review.Drift(earlier, live, c.past.IsLastAuthor(live)))
 }
 
 // mayDrop lets a resource whose group or role is gone leave the state, unless values to restore would go with it on a guess.

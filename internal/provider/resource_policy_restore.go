@@ -46,8 +46,7 @@ func (p *planning) judgeDestroy(ctx context.Context) {
 func (p *planning) judgeDestroyOf(ctx context.Context, old plannedDestroy) {
 	defer func() { p.savePlannedDestroy(ctx, old) }()
 	if !old.Restores {
-		p.diags.AddWarning("Destroying leaves "+old.Subject.Label()+" as it is",
-			"Terraform will forget the resource, and "+old.Subject.Target.Service()+` is not touched. To have its changes undone instead, apply on_destroy = "restore" first.`)
+		p.warnOfKeeping(old.Subject)
 		return
 	}
 	if !p.past.HoldsValues() || p.run.tenant == nil { // Without a tenant, the provider has warned that the apply does the checking.
@@ -62,6 +61,17 @@ func (p *planning) judgeDestroyOf(ctx context.Context, old plannedDestroy) {
 	shown := peer.Change.Want.Except(succeeded).Unmet(live.Rules)
 	old.Succeeded, old.NotShown = old.Succeeded.Merge(succeeded), peer.Change.Want.Except(shown).Except(succeeded)
 	p.say(ctx, old.Subject, append(review.Restore(shown, live.Rules), found...))
+}
+
+// warnOfKeeping warns once for the run. Terraform does not fold the warnings of resources that have left the configuration.
+func (p *planning) warnOfKeeping(about policy.Subject) {
+	if p.warningsAreDropped {
+		return
+	}
+	p.run.keeps.Do(func() {
+		p.diags.AddWarning("Destroying leaves "+about.Label()+" as it is", "Terraform will forget the resource, and "+about.Target.Service()+" is not touched. "+
+			`The same holds for every other PIM resource that this plan destroys without on_destroy = "restore". To have changes undone instead, apply that first.`)
+	})
 }
 
 // restoreOf makes an ordinary change of the values from before Terraform.

@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/stringdefault"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 
+	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/provider/attribute"
 )
 
@@ -56,5 +57,10 @@ func (r *policyResource) Schema(_ context.Context, _ resource.SchemaRequest, res
 func (r *policyResource) ValidateConfig(_ context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
 	config := attribute.AttrsOf(req.Config.Raw)
 	attribute.ValidateRole(config, &resp.Diagnostics)
-	r.Fields.Validate(config, path.Empty(), &resp.Diagnostics)
+	isSpeltRight := func(steps []string) bool {
+		about := policy.Subject{}
+		about.Target, _ = attribute.ChoiceOf(config).Local()
+		return r.blocksOf(about, config).ShowsOnlyKnownNames(r.Names(), steps)
+	}
+	r.Fields.Validate(config, path.Empty(), isSpeltRight, &resp.Diagnostics)
 }

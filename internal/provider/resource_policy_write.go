@@ -79,7 +79,7 @@ func (c *call) write(ctx context.Context, peer peers.Peer) *writing {
 	}
 	w.meeting.End(err == nil)
 
-	c.sayOnce(ctx, peer.Subject, w.verdict.Findings)
+	c.say(ctx, peer.Subject, w.verdict.Findings)
 	// Unlinking an extension is what clears its id.
 	unasked := w.Disturbed.Filter(func(k policy.Key) bool { return k.Setting != policy.ExtensionID || w.After.Rules.Counts(k) })
 	c.say(ctx, peer.Subject, review.SideEffects(unasked, w.After.Rules, w.LostApprovers))

@@ -98,7 +98,7 @@ func TestEveryExampleValidatesOffline(t *testing.T) {
 				w.run(append([]string{"validate", "-no-color"}, args...)...).passes().sendsRequests(0).neverSays("Warning")
 			}
 
-			if len(outside.Look(outside.Options{Dir: w.workspace.Dir}).Source().UnknownNames(provider.KnownNames())) > 0 {
+			if unknown, _ := outside.Look(outside.Options{Dir: w.workspace.Dir}).Source().UnknownNames(provider.KnownNames()); len(unknown) > 0 {
 				t.Error("the example draws the warning of a misspelt name")
 			}
 

@@ -198,3 +198,18 @@ func (r result) log() string {
 	}
 	return b.String()
 }
+
+// says checks plain output, however Terraform has wrapped its lines.
+func (r result) says(phrases ...string) result {
+	r.t.Helper()
+	for _, phrase := range phrases {
+		if r.count(phrase) == 0 {
+			r.t.Errorf("want %q, got:\n%s", phrase, r.text)
+		}
+	}
+	return r
+}
+
+func (r result) count(phrase string) int {
+	return strings.Count(strings.Join(strings.Fields(r.text), " "), phrase)
+}

@@ -26,6 +26,11 @@ func (t Target) IsGroup() bool     { return t.GroupID != "" }
 func (t Target) IsAzure() bool     { return t.Scope != "" }
 func (t Target) IsDirectory() bool { return !t.IsGroup() && !t.IsAzure() }
 
+// IsKnown is false while a part of the target waits for the apply.
+func (t Target) IsKnown() bool {
+	return t.RoleID != "" && t.GroupID != NotKnownYet && t.Scope != NotKnownYet
+}
+
 // FallsBackToAdministrators reports whether they approve where no approver is named.
 func (t Target) FallsBackToAdministrators() bool { return t.IsDirectory() }
 

@@ -14,6 +14,8 @@ type Change struct {
 	Unchanged policy.Rules `json:"unchanged"`
 	// MayBeIgnored holds those of Unchanged that may be in the resource's ignore_changes.
 	MayBeIgnored policy.Rules `json:"may_be_ignored"`
+	// Drifted holds the earlier values of the settings that were changed outside Terraform.
+	Drifted policy.Rules `json:"-"`
 	// Idle is set where Terraform plans nothing for the resource, so that the apply will not hear of it.
 	Idle bool `json:"idle"`
 

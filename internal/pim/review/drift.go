@@ -10,16 +10,17 @@ import (
 )
 
 // Drift gives one warning for each rule that has left its earlier values.
-// Without byOthers, another Terraform resource may have changed it.
-func Drift(earlier policy.Rules, live policy.Live, byOthers bool) []Finding {
-	what := " has changed since this resource last saw it"
-	if byOthers {
-		what = " was changed outside Terraform"
-	}
+// byOwnIdentity is set where the last change was made as the identity that last applied the resource.
+func Drift(earlier policy.Rules, live policy.Live, byOwnIdentity bool) []Finding {
 	author := "PIM does not say who last changed the policy."
 	if live.ModifiedAt != "" || live.ModifiedBy != "" {
 		author = fmt.Sprintf("The policy was last changed by %q at %s. PIM keeps only its latest change; the audit log has the others.",
 			cmp.Or(live.ModifiedBy, "someone unnamed"), cmp.Or(live.ModifiedAt, "an unknown time"))
+	}
+	what := " was changed outside Terraform"
+	if byOwnIdentity {
+		what = " has changed since this resource last saw it"
+		author += "\n\nThat is the identity which last applied this resource. If no other run of Terraform made the change, its credential may have been stolen."
 	}
 	var findings []Finding
 	for _, id := range earlier.IDs() {

@@ -28,6 +28,8 @@ type Gates struct {
 // Case is a policy as it was found, and the changes to it.
 type Case struct {
 	Target policy.Target
+	// OfOneRule is set for a rule resource, so that a finding gives HCL in its shape.
+	OfOneRule bool
 	// Unresolved is set while the policy or the rule is not known.
 	Unresolved bool
 	// Policy has no rules where it cannot be read yet. Then only what the changes show by themselves is judged.

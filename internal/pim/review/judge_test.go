@@ -170,3 +170,14 @@ func TestAReasonWorksOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestAFoldedWarningUnfoldsToWhatItWas(t *testing.T) {
+	about := policy.Subject{Target: policy.Target{RoleID: "id"}, Role: "Some more policies"}
+	f := review.Judge(review.Case{Target: global, Policy: found(), Change: writes(hours(8))}, nil)[0]
+	folded, foldedDetail := review.Folded(f, about)
+	for _, said := range [][2]string{{folded, foldedDetail}, {f.Summary(about), f.Detail}} {
+		if summary, detail := review.Unfold(said[0], said[1]); summary != f.Summary(about) || detail != f.Detail {
+			t.Errorf("%q unfolds to %q and %q", said[0], summary, detail)
+		}
+	}
+}

@@ -34,9 +34,25 @@ func (j comparison) weakeningFinding(l policy.Loosening) Finding {
 		f.Detail += "\n\nThe plan showed this, and let it through."
 	case j.Gates.Weakening == Error:
 		f.Severity = Refusal
-		f.Detail += "\n\nThe provider has weakening = \"error\". " + howToGiveAReason(c)
+		f.Detail += j.howToKeepDrift(l.Key) + "\n\nThe provider has weakening = \"error\". " + howToGiveAReason(c)
 	}
 	return f
+}
+
+// howToKeepDrift is for a weakening that only puts back what someone has tightened outside Terraform.
+func (j comparison) howToKeepDrift(k policy.Key) string {
+	if !j.Change.Drifted.States(k) {
+		return ""
+	}
+	tightened := j.before.Filter(func(each policy.Key) bool { return each == k })
+	return "\n\nIt was tightened outside Terraform. To keep that, write:\n\n  " + policy.ShortenAddresses(j.hcl(tightened))
+}
+
+func (j comparison) hcl(settings policy.Rules) string {
+	if j.OfOneRule {
+		return settings.RuleHCL()
+	}
+	return settings.HCL()
 }
 
 func howToGiveAReason(c Change) string {

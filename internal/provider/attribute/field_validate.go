@@ -2,6 +2,7 @@ package attribute
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -11,7 +12,8 @@ import (
 
 // Validate checks what needs more than one attribute. Anything that Graph can
 // hold is left to the plan, so that an imported policy always validates.
-func (fs fields) Validate(config Attrs, parent path.Path, diags *diag.Diagnostics) {
+// isSpeltRight is asked about an object that states nothing.
+func (fs fields) Validate(config Attrs, parent path.Path, isSpeltRight func(steps []string) bool, diags *diag.Diagnostics) {
 	for _, f := range fs {
 		value := f.in(config)
 		if !IsSet(value) {
@@ -29,8 +31,10 @@ func (fs fields) Validate(config Attrs, parent path.Path, diags *diag.Diagnostic
 			continue
 		}
 		inner, at := AttrsOf(value), parent.AtName(f.name)
-		if names := f.children.settable(); !slices.ContainsFunc(names, func(name string) bool { return !inner[name].IsNull() }) {
-			// This is all that a provider can see of a misspelt name.
+		names := f.children.settable()
+		statesNothing := !slices.ContainsFunc(names, func(name string) bool { return !inner[name].IsNull() })
+		if statesNothing && !isSpeltRight(strings.Split(at.String(), ".")) {
+			// This is all that the protocol shows of a misspelt name.
 			advice := "If it is meant to be empty, leave it out or make it null."
 			if f.setting != nil {
 				advice = "As it stands it leaves the approvers alone; to remove them all, write " + names[0] + " = []."
@@ -38,7 +42,7 @@ func (fs fields) Validate(config Attrs, parent path.Path, diags *diag.Diagnostic
 			diags.AddAttributeWarning(at, at.String()+" states no setting", "Terraform drops a misspelt name inside an object without a word, "+
 				"so check the spelling. It takes "+policy.CodeList(names)+". "+advice)
 		}
-		f.children.Validate(inner, at, diags)
+		f.children.Validate(inner, at, isSpeltRight, diags)
 	}
 }
 

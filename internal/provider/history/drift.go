@@ -10,35 +10,25 @@ func (h *History) NoteRefresh(held, live policy.Rules) {
 	h.Drifted = h.Refreshed.Merge(h.Drifted)
 }
 
-// Drift is the settings that someone else has changed.
-type Drift struct {
-	Earlier policy.Rules
-	// ByOthers is false where another resource may have made the change.
-	ByOthers bool
-}
-
-func (h *History) wasLastAuthor(live policy.Live) bool {
+// IsLastAuthor reports whether the policy was last changed by the identity that last applied the resource.
+func (h *History) IsLastAuthor(live policy.Live) bool {
 	return h.Author != "" && h.Author == live.ModifiedBy
 }
 
-// DriftOfApplied is for a refresh, which does not see the configuration: what
-// has just left the value last applied. Another resource may manage it by now.
-func (h *History) DriftOfApplied(live policy.Live) Drift {
-	if h.wasLastAuthor(live) {
-		return Drift{}
-	}
-	left := h.Refreshed.Filter(func(k policy.Key) bool { return h.Refreshed.Agrees(h.Applied, k) })
-	return Drift{Earlier: left, ByOthers: h.Author != ""}
+// DriftOfApplied is for a refresh, which does not see the configuration. It returns the earlier values of what has
+// just left the value last applied. Any setting may be managed by a resource that has only been imported.
+func (h *History) DriftOfApplied() policy.Rules {
+	return h.Refreshed.Filter(func(k policy.Key) bool { return h.Applied == nil || h.Refreshed.Agrees(h.Applied, k) })
 }
 
-// DriftOfStated is for a plan: what has moved of the settings that the resource
-// states now and managed before.
-func (h *History) DriftOfStated(stated policy.Rules, live policy.Live) Drift {
-	known := h.Drifted.Merge(h.Applied)
-	earlier := known.Filter(func(k policy.Key) bool { return known.Agrees(stated, k) })
-	byOthers := !h.wasLastAuthor(live)
-	if byOthers {
+// DriftOfStated is for a plan. It returns the earlier values of the stated settings that have
+// left their stated value, and of those that someone else has changed since the resource applied them.
+func (h *History) DriftOfStated(stated policy.Rules, live policy.Live) (earlier policy.Rules) {
+	for _, known := range []policy.Rules{h.Drifted.Merge(h.Applied), h.Refreshed} {
+		earlier = earlier.Merge(known.Filter(func(k policy.Key) bool { return known.Agrees(stated, k) }))
+	}
+	if !h.IsLastAuthor(live) {
 		earlier = earlier.Merge(h.Refreshed.Filter(h.Applied.States).Filter(stated.States))
 	}
-	return Drift{Earlier: earlier.WithoutVacuous(live.Rules).Unmet(live.Rules), ByOthers: byOthers}
+	return earlier.WithoutVacuous(live.Rules).Unmet(live.Rules)
 }

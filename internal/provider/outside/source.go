@@ -21,12 +21,16 @@ type Source struct {
 	anyPolicy []*block
 }
 
-type block struct{ tfsource.Resource }
+type block struct {
+	tfsource.Resource
+	// index is its place among the configuration's resources.
+	index int
+}
 
 func newSource(configuration *tfsource.Configuration, replaces []string) Source {
 	s := Source{configuration: configuration, complete: configuration.Complete, replaces: replaces, byPolicy: map[policy.Target][]*block{}}
-	for _, resource := range configuration.Resources {
-		b := &block{Resource: resource}
+	for i, resource := range configuration.Resources {
+		b := &block{resource, i}
 		choice := policy.Choice{Role: b.Literals["role"], GroupID: b.Literals["group_id"], Scope: b.Literals["scope"]}
 		if target, resolved := choice.Local(); resolved && target.RoleID != "" && !b.computes("group_id") && !b.computes("scope") {
 			s.byPolicy[target] = append(s.byPolicy[target], b)
@@ -44,9 +48,9 @@ type (
 )
 
 // UnknownNames finds the names that Terraform will drop from the blocks' objects. known is by block type.
-func (s Source) UnknownNames(known map[string]Names) []UnknownName {
+func (s Source) UnknownNames(known map[string]Names) (_ []UnknownName, cutShort bool) {
 	if s.configuration == nil {
-		return nil
+		return nil, false
 	}
 	return s.configuration.UnknownNames(known)
 }
@@ -119,16 +123,16 @@ func (b *block) hasOnePolicyEach() bool {
 	})
 }
 
-// Lifecycle is the blocks that one resource may come from. There are none where that cannot be told.
-type Lifecycle struct {
-	replaces   []string
+// Blocks is the blocks that one resource may come from. There are none where that cannot be told.
+type Blocks struct {
+	source     Source
 	about      policy.Subject
 	candidates []*block
 }
 
-// Lifecycle takes the arguments that the resource's configuration sets, each with its text, or "" where it has none.
-func (s Source) Lifecycle(typeName string, about policy.Subject, arguments map[string]string) Lifecycle {
-	l := Lifecycle{replaces: s.replaces, about: about}
+// Blocks takes the arguments that the resource's configuration sets, each with its text, or "" where it has none.
+func (s Source) Blocks(typeName string, about policy.Subject, arguments map[string]string) Blocks {
+	l := Blocks{source: s, about: about}
 	if s.complete {
 		l.candidates = slices.DeleteFunc(s.ofPolicy(about.Target), func(b *block) bool { return b.Type != typeName || !b.mayGive(arguments) })
 	}
@@ -153,22 +157,29 @@ func (b *block) ignores(attribute []string) bool {
 }
 
 // MayIgnore reports whether any of the blocks has an attribute in its ignore_changes.
-func (l Lifecycle) MayIgnore(attribute []string) bool {
+func (l Blocks) MayIgnore(attribute []string) bool {
 	return slices.ContainsFunc(l.candidates, func(b *block) bool { return b.ignores(attribute) })
 }
 
 // Ignores reports whether all of them have.
-func (l Lifecycle) Ignores(attribute []string) bool {
+func (l Blocks) Ignores(attribute []string) bool {
 	return len(l.candidates) > 0 && !slices.ContainsFunc(l.candidates, func(b *block) bool { return !b.ignores(attribute) })
 }
 
+// ShowsOnlyKnownNames reports whether the source rules out a misspelt name in the object at a path.
+func (l Blocks) ShowsOnlyKnownNames(known Names, path []string) bool {
+	return len(l.candidates) > 0 && !slices.ContainsFunc(l.candidates, func(b *block) bool {
+		return !l.source.configuration.ShowsOnlyKnownNames(b.index, known, path)
+	})
+}
+
 // MayBeReplaced reports whether -replace or replace_triggered_by may name the resource.
-func (l Lifecycle) MayBeReplaced() bool {
+func (l Blocks) MayBeReplaced() bool {
 	if len(l.candidates) == 0 {
-		return len(l.replaces) > 0
+		return len(l.source.replaces) > 0
 	}
 	return slices.ContainsFunc(l.candidates, func(b *block) bool {
-		return b.ReplaceTriggered || slices.ContainsFunc(l.replaces, func(address string) bool { return b.mayHold(address, l.about) })
+		return b.ReplaceTriggered || slices.ContainsFunc(l.source.replaces, func(address string) bool { return b.mayHold(address, l.about) })
 	})
 }
 

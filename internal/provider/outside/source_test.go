@@ -53,7 +53,7 @@ func TestIgnoresIsSureOnlyWhereEveryCandidateDoes(t *testing.T) {
 	for source, want := range map[string][2]bool{
 		ignoring: {true, true}, ignoring + block("b", byName): {false, true}, block("b", byName): {false, false}, "not HCL {": {false, false},
 	} {
-		blocks := sourceOf(t, source).Lifecycle("pim_role_policy", policy.Subject{Target: global}, map[string]string{"role": "Global Administrator"})
+		blocks := sourceOf(t, source).Blocks("pim_role_policy", policy.Subject{Target: global}, map[string]string{"role": "Global Administrator"})
 		mfa := policy.ActivationMFA.Path()
 		if surely, maybe := blocks.Ignores(mfa), blocks.MayIgnore(mfa); [2]bool{surely, maybe} != want {
 			t.Errorf("got %t and %t for\n%s", surely, maybe, source)
@@ -66,9 +66,47 @@ func TestMayBeReplaced(t *testing.T) {
 	for address, want := range map[string]bool{
 		`pim_role_policy.a["Global Administrator"]`: true, `pim_role_policy.a["User Administrator"]`: false, "pim_role_policy.b": false,
 	} {
-		blocks := sourceOf(t, source, address).Lifecycle("pim_role_policy", policy.Subject{Target: global, Role: "Global Administrator"}, nil)
+		blocks := sourceOf(t, source, address).Blocks("pim_role_policy", policy.Subject{Target: global, Role: "Global Administrator"}, nil)
 		if got := blocks.MayBeReplaced(); got != want {
 			t.Errorf("got %t for %s", got, address)
+		}
+	}
+}
+
+var enablementNames = outside.Names{"activation": {"enablement": {"require_mfa": nil}}}
+
+func TestTheSourceRulesOutAMisspeltName(t *testing.T) {
+	for activation, want := range map[string]bool{
+		"{ enablement = { require_mfa = null } }":                       true,
+		"{ enablement = local.shown }":                                  true,
+		"{ enablement = merge(local.shown, { require_mfa = var.on }) }": true,
+		"{ enablement = { require_mfa = null, mfa = true } }":           false,
+		"{ enablement = {} }":                                           false,
+		"{ enablement = var.enablement }":                               false,
+		"{ enablement = merge(local.shown, var.more) }":                 false,
+		"{ enablement = { (var.name) = null } }":                        false,
+		"var.activation":                                                false,
+	} {
+		source := block("a", byName, "activation = "+activation) + "locals { shown = { require_mfa = null } }"
+		blocks := sourceOf(t, source).Blocks("pim_role_policy", policy.Subject{Target: global}, nil)
+		if got := blocks.ShowsOnlyKnownNames(enablementNames, []string{"activation", "enablement"}); got != want {
+			t.Errorf("got %t for %s", got, activation)
+		}
+	}
+}
+
+func TestASearchThatReachesALimitSaysSo(t *testing.T) {
+	for name, c := range map[string]struct {
+		more string
+		want bool
+	}{
+		"an ordinary file":             {"", false},
+		"a module that is not at hand": {`module "m" { source = "./missing" }`, false},
+		"a file past 4 MiB":            {"#" + strings.Repeat("x", 4<<20), true},
+		"brackets 2,000 deep":          {"locals { a = " + strings.Repeat("[", 2000) + strings.Repeat("]", 2000) + " }", true},
+	} {
+		if _, got := sourceOf(t, block("a", byName)+c.more).UnknownNames(map[string]outside.Names{"pim_role_policy": enablementNames}); got != c.want {
+			t.Errorf("%s: cut short is %t", name, got)
 		}
 	}
 }

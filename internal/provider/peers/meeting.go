@@ -70,6 +70,7 @@ type Meeting struct {
 	// heldReasons are those of the states in the plan, and usedReasons those that new resources rely on.
 	heldReasons notebook[string]
 	usedReasons notebook[usedReason]
+	applied     notebook[policy.Rules]
 }
 
 func NewMeeting(view outside.View, timeouts Timeouts) *Meeting {
@@ -77,6 +78,7 @@ func NewMeeting(view outside.View, timeouts Timeouts) *Meeting {
 	return &Meeting{
 		outside: view, timeouts: timeouts.withDefaults(), room: newWaitingRoom(view), peers: map[policy.Target][]Peer{},
 		needs: notebook[need]{files: files}, heldReasons: notebook[string]{files: files}, usedReasons: notebook[usedReason]{files: files},
+		applied: notebook[policy.Rules]{files: files},
 	}
 }
 

@@ -32,7 +32,8 @@ func BenchmarkReadAndCheck(b *testing.B) {
 			options := size.files.write(b)
 			b.ReportAllocs()
 			for b.Loop() {
-				if c := Read(options); !c.Complete || len(c.UnknownNames(knownNames)) > 0 {
+				c := Read(options)
+				if unknown, _ := c.UnknownNames(knownNames); !c.Complete || len(unknown) > 0 {
 					b.Fatal("the source is not clean")
 				}
 			}

@@ -31,18 +31,23 @@ type Configuration struct {
 	Resources []Resource
 
 	calls []*call
+	// blocks has the block of each of Resources.
+	blocks []node
+	// skipsSome is set where a file or a module call was past the limits of reading.
+	skipsSome bool
 }
 
 // Read reads the root module and every module that it calls.
 func Read(o Options) *Configuration {
 	calls := newLoader(o).loadCalls()
-	c := &Configuration{Complete: true, calls: calls}
+	c := &Configuration{Complete: true, calls: calls, skipsSome: len(calls) > maxCalls}
 	for _, call := range calls {
 		c.Complete = c.Complete && !call.module.partial
+		c.skipsSome = c.skipsSome || call.module.lostAFile
 		c.SeveralProviders = c.SeveralProviders || addsProvider(call)
 		for _, b := range call.module.resources {
 			if b.kind == "resource" && b.isOurs() {
-				c.Resources = append(c.Resources, describe(call, b))
+				c.Resources, c.blocks = append(c.Resources, describe(call, b)), append(c.blocks, node{call, b})
 			}
 		}
 	}

@@ -16,6 +16,7 @@ const (
 type follower struct {
 	named        map[node]*lazy // locals, variables, and each.value of a block
 	steps, depth int
+	tooDeep      bool
 }
 
 func newFollower() *follower { return &follower{named: map[node]*lazy{}} }
@@ -27,6 +28,7 @@ func (f *follower) spend(steps int) bool {
 }
 
 func (f *follower) follow(expr hclsyntax.Expression, s scope) []value {
+	f.tooDeep = f.tooDeep || f.depth >= maxDepth
 	if !f.spend(1) || f.depth >= maxDepth {
 		return anything()
 	}

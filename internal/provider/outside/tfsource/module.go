@@ -48,6 +48,8 @@ type module struct {
 	files []*file
 	// partial says that there is no source, or that some of it is lost.
 	partial bool
+	// lostAFile says that one of its files is too large, or does not parse.
+	lostAFile bool
 	// overrideLost says that anything that was read may have been replaced.
 	overrideLost bool
 
@@ -74,7 +76,7 @@ func (m *module) index() {
 }
 
 func (m *module) addFile(f *file) {
-	m.partial = m.partial || f.lost
+	m.partial, m.lostAFile = m.partial || f.lost, m.lostAFile || f.lost
 	m.overrideLost = m.overrideLost || f.lost && f.override
 	for _, written := range f.blocks {
 		m.addBlock(written, f.override)

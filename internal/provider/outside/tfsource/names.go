@@ -28,8 +28,9 @@ type UnknownName struct {
 // UnknownNames finds the names inside our blocks' objects that known lacks,
 // each once, in order of file and position. Known is by resource type, or
 // "data.<type>", and its top level is the block's arguments. An unknown
-// argument is not reported, since Terraform refuses it.
-func (c *Configuration) UnknownNames(known map[string]Names) []UnknownName {
+// argument is not reported, since Terraform refuses it. cutShort is set where
+// the search has reached one of its limits.
+func (c *Configuration) UnknownNames(known map[string]Names) (_ []UnknownName, cutShort bool) {
 	checker := newChecker(known)
 	found := map[text]UnknownName{}
 	for _, call := range c.calls {
@@ -50,7 +51,7 @@ func (c *Configuration) UnknownNames(known map[string]Names) []UnknownName {
 	for _, name := range slices.SortedFunc(maps.Keys(found), byPosition) {
 		sorted = append(sorted, found[name])
 	}
-	return sorted
+	return sorted, c.skipsSome || checker.tooDeep || !checker.spend(0)
 }
 
 func byPosition(a, b text) int {

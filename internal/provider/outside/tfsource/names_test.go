@@ -52,7 +52,8 @@ func unknownNames(t *testing.T, files tree) string {
 		t.Fatalf("complete is %t", c.Complete)
 	}
 	var names []string
-	for _, unknown := range c.UnknownNames(knownNames) {
+	all, _ := c.UnknownNames(knownNames)
+	for _, unknown := range all {
 		names = append(names, unknown.Name)
 	}
 	return strings.Join(names, " ")
@@ -75,7 +76,8 @@ func TestUnknownNamesSayWhereTheyAre(t *testing.T) {
 		{"z.tf.json", 2, policyType, "pim_role_policy.j", []string{"activation"}, "expiry"},
 		{"z.tf.json", 3, policyType, "pim_role_policy.j", []string{"activation", "approval"}, "require"},
 	}
-	if diff := cmp.Diff(want, Read(files.write(t)).UnknownNames(knownNames)); diff != "" {
+	got, _ := Read(files.write(t)).UnknownNames(knownNames)
+	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
 }

@@ -88,7 +88,7 @@ func TestOneWrongNameIsFoundByAnyRoute(t *testing.T) {
 		files := (&writer{t: rt}).configuration(wrongAt, isWrong)
 
 		c := Read(files.write(t))
-		found := c.UnknownNames(knownNames)
+		found, _ := c.UnknownNames(knownNames)
 		if !c.Complete || isWrong != (len(found) > 0) || len(found) > 1 {
 			rt.Fatalf("complete %t, found %+v in %s", c.Complete, found, files)
 		}
