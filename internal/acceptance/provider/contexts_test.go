@@ -15,7 +15,7 @@ import (
 
 // checking is a world whose provider checks references, as it does by default.
 func checking(t *testing.T) *world {
-	w := newWorld(t).impatient()
+	w := newWorld(t).withShortPeerTimeouts()
 	w.checksReferences = true
 	return w
 }
@@ -72,7 +72,7 @@ func TestEachWayInWhichAContextAsksForNothing(t *testing.T) {
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
 			w := checking(t)
-			w.options.PeerTimeouts = patient
+			w.options.PeerTimeouts = longPeerTimeouts
 			var config string
 			trade := func(i int, claim string) {
 				ref := w.role(someRoles[i] + " Administrator")
@@ -233,7 +233,7 @@ func TestTheRecordedPolicyThatAsksOnlyForTermsOfUse(t *testing.T) {
 	for _, p := range recorded.Value {
 		w.server.AddConditionalAccessPolicy(string(p))
 	}
-	w.options.PeerTimeouts, w.arguments = patient, gate
+	w.options.PeerTimeouts, w.arguments = longPeerTimeouts, gate
 	for _, write := range styles {
 		w.apply(write("p", global, toContext("c3"))).sendsPatches(0).fails("Weakening", "require_mfa", "nothing").
 			warns("is not enforced", "Terms of use for context c3", "includes only some users", "asks for terms of use, and not for MFA")
@@ -245,7 +245,7 @@ func TestGivingUpAStrongerContextIsAWeakening(t *testing.T) {
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
 			w := checking(t)
-			w.options.PeerTimeouts, w.arguments = patient, gate
+			w.options.PeerTimeouts, w.arguments = longPeerTimeouts, gate
 			w.converge(write("p", global, toContext(fixture.MFAContext))).isQuiet()
 			w.plan(write("p", global, toContext(fixture.SecondMFAContext))).passes().isQuiet()
 			w.plan(write("p", global, byMFA)).passes().isQuiet()

@@ -57,7 +57,7 @@ func TestDiscoveryGivesScubaGearsVerdictsWithNoGroupNamed(t *testing.T) {
 }
 
 func TestZeroTrustJudgesThePrivilegedRoles(t *testing.T) {
-	w := newWorld(t).impatient()
+	w := newWorld(t).withShortPeerTimeouts()
 	w.edit(global, approvalRule, approvalBy(true, user(userA)))
 	custom, reader := fixture.Role(fixture.CustomRoleID), w.role("Global Reader")
 	for _, ref := range []fixture.Ref{reader, exchange, custom} {

@@ -34,7 +34,7 @@ func TestLifecycleOfACustomExtension(t *testing.T) {
 	t.Parallel()
 	for name, write := range extensionStyles {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t).impatient()
+			w := newWorld(t).withShortPeerTimeouts()
 			w.server.Configure(func(s *fixture.Switches) {
 				s.RefuseTargetAsRead, s.RefuseReadOnlyExtensionProperties, s.UnlinkNeedsEmptyID = true, true, true
 			})

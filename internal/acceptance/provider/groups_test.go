@@ -48,7 +48,7 @@ func TestANewGroupIsWaitedForDuringApplyOnly(t *testing.T) {
 func TestAGroupThatNeverAppearsFailsAfterTheTimeout(t *testing.T) {
 	w := newWorld(t)
 	w.arguments = `consistency_timeout = "90s"`
-	// Three resources take turns, and only the first of them waits.
+	// Three resources write one at a time, and only the first of them waits.
 	config := ruleResources("p", fixture.Member(newGroupID), rules{expirationRule: `maximum_duration = "PT1H"`, approvalRule: "", adminMailRule: ""})
 	w.apply(config).warns("PIM does not list", "group_id is wrong").
 		fails("no such group").waitsBetween(90*time.Second, 90*time.Second).sendsPatches(0)
@@ -149,7 +149,7 @@ func TestAPolicyThatIsOnlyHidingIsNotDropped(t *testing.T) {
 	}
 }
 
-func TestWritesToOnePolicyTakeTurnsWhileOthersGoOn(t *testing.T) {
+func TestWritesToOnePolicyGoOneAtATimeWhileOthersGoOn(t *testing.T) {
 	w := newWorld(t)
 	w.server.Configure(func(s *fixture.Switches) { s.LoseOverlappingWrites, s.StaleReads, s.StalePolicyIDs = true, 1, true })
 	// The first write to each of the two is held until the other's arrives, which
@@ -191,7 +191,7 @@ func TestEmptyRecipientsRepairALockedPolicy(t *testing.T) {
 }
 
 func TestALockedPolicySaysHowToRepairIt(t *testing.T) {
-	w := newWorld(t).impatient()
+	w := newWorld(t).withShortPeerTimeouts()
 	w.edit(exchange, approverMailRule, `{"notificationRecipients":["soc@example.com"]}`)
 	w.apply(ruleResources("p", exchange, limit("PT1H"))).fails("Set recipients = []", "ActivationCustomApproversNotEmpty")
 	w.holds(exchange, expirationRule, lasts("PT8H"))

@@ -84,7 +84,7 @@ func TestOneWrongNameAtAnyDepthIsFoundByTheWarningAndByTheFunction(t *testing.T)
 				"eligible_assignment = true ? local.tier.eligible_assignment : null", "active_assignment = merge(local.tier.active_assignment, {})")
 			must(w.workspace.Write("tier.tf", spoilt))
 			place := fmt.Sprintf("tier.tf:%d: %q", 3+strings.Count(settings[:at[2]], "\n"), wrong)
-			if r := w.impatient().plan(use).warns(place, "`"+right+"`"); len(r.find("warning", "is not a setting")) != 1 {
+			if r := w.withShortPeerTimeouts().plan(use).warns(place, "`"+right+"`"); len(r.find("warning", "is not a setting")) != 1 {
 				t.Fatalf("want one such warning, got:\n%s", r.text)
 			}
 			must(os.Remove(filepath.Join(w.workspace.Dir, "tier.tf")))

@@ -90,7 +90,7 @@ func TestRestoreIsReviewedToo(t *testing.T) {
 	t.Parallel()
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t).impatient()
+			w := newWorld(t).withShortPeerTimeouts()
 			w.arguments = `weakening = "error"`
 			w.apply(write("p", global, limit("PT1H"), restore)).passes().isQuiet()
 			for _, config := range []string{"", write("p", exchange, limit("PT1H"), restore)} {

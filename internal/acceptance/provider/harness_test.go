@@ -122,7 +122,7 @@ func worldOf(t testingT, tenant *fixture.Tenant) *world {
 		"PIM_GRAPH_ENDPOINT": listener.URL, "PIM_ACCESS_TOKEN": fixture.AccessToken,
 		"PIM_ARM_ENDPOINT": listener.URL, "PIM_ARM_ACCESS_TOKEN": fixture.ARMAccessToken,
 	}
-	w.options = provider.Options{Version: "test", Clock: w.clock, PeerTimeouts: patient}
+	w.options = provider.Options{Version: "test", Clock: w.clock, PeerTimeouts: longPeerTimeouts}
 	w.options.Getenv = func(name string) string { return w.env[name] }
 
 	root, err := os.MkdirTemp("", "pim-test")
@@ -142,11 +142,11 @@ func worldOf(t testingT, tenant *fixture.Tenant) *world {
 	return w
 }
 
-// patient outlasts a slow machine. No test waits it out.
-var patient = peers.Timeouts{Plan: time.Minute, Weakening: time.Millisecond, Apply: time.Minute}
+// longPeerTimeouts outlast a slow machine. No test waits them out.
+var longPeerTimeouts = peers.Timeouts{Plan: time.Minute, Weakening: time.Millisecond, Apply: time.Minute}
 
-// impatient is for tests in which a resource waits for a peer that never comes.
-func (w *world) impatient() *world {
+// withShortPeerTimeouts is for tests in which a resource waits for a peer that never comes.
+func (w *world) withShortPeerTimeouts() *world {
 	w.options.PeerTimeouts = peers.Timeouts{Brief: time.Nanosecond, Plan: time.Nanosecond, Weakening: time.Nanosecond, Apply: time.Nanosecond}
 	return w
 }

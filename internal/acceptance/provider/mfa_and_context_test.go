@@ -84,7 +84,7 @@ func TestATradeThatCannotBeUndoneSaysSo(t *testing.T) {
 }
 
 func TestARuleResourceWithNobodyToGoFirstSaysHowToOrder(t *testing.T) {
-	w := newWorld(t).impatient()
+	w := newWorld(t).withShortPeerTimeouts()
 	context := rule("p", global, contextRule, byContext[contextRule])
 	w.plan(context).fails("both MFA and an authentication context", "depends_on = [pim_role_policy_rule_enablement.<name>]")
 	w.plan(wholePolicy("p", global, rules{contextRule: byContext[contextRule]})).fails("Set require_mfa = false")

@@ -12,13 +12,13 @@ import (
 	"terraform-provider-pim/internal/fixture"
 )
 
-// dial is one setting, with a few positions.
-type dial struct {
+// drawnSetting is a setting that the test draws, with a few positions.
+type drawnSetting struct {
 	ruleID, name string
 	// words is how a finding names it.
 	words     string
 	positions []position
-	looser    func(d *dial, before, after reading) bool
+	looser    func(d *drawnSetting, before, after reading) bool
 }
 
 type position struct {
@@ -26,76 +26,80 @@ type position struct {
 	store func(fixture.Rule)
 }
 
-func (d *dial) String() string { return d.words }
+func (d *drawnSetting) String() string { return d.words }
 
-// reading is the position of some dials.
-type reading map[*dial]int
+// reading is the position of some settings.
+type reading map[*drawnSetting]int
 
 func read(stored map[string]fixture.Rule) reading {
 	r := reading{}
-	for _, d := range dials {
+	for _, d := range drawnSettings {
 		r[d] = slices.IndexFunc(d.positions, func(p position) bool {
-			turned := fixture.Rule(decode(encode(stored[d.ruleID])))
-			p.store(turned)
-			return sameRule(stored[d.ruleID], turned)
+			edited := fixture.Rule(decode(encode(stored[d.ruleID])))
+			p.store(edited)
+			return sameRule(stored[d.ruleID], edited)
 		})
 	}
 	return r
 }
 
-// Positions run from the strictest to the loosest, unless the dial says otherwise.
-func further(d *dial, before, after reading) bool { return after[d] > before[d] }
+// Positions run from the strictest to the loosest, unless the setting says otherwise.
+func further(d *drawnSetting, before, after reading) bool { return after[d] > before[d] }
 
-func plainDial(ruleID, name, words, graph string, values ...string) *dial {
-	d := &dial{ruleID: ruleID, name: name, words: words + " " + name, looser: further}
+func plainSetting(ruleID, name, words, graph string, values ...string) *drawnSetting {
+	d := &drawnSetting{ruleID: ruleID, name: name, words: words + " " + name, looser: further}
 	for _, value := range values {
 		d.positions = append(d.positions, position{value, storeJSON(fmt.Sprintf(graph, value))})
 	}
 	return d
 }
 
-func enablementDial(index int) *dial {
+func enablementSetting(index int) *drawnSetting {
 	k := knobsOf(enablementRule)[index]
-	return &dial{ruleID: enablementRule, name: k.name, words: "activation enablement " + k.name, looser: further,
+	return &drawnSetting{ruleID: enablementRule, name: k.name, words: "activation enablement " + k.name, looser: further,
 		positions: []position{{"true", k.choices[1].store}, {"false", k.choices[0].store}}}
 }
 
 var (
-	mfaDial      = enablementDial(0)
-	contextDial  = plainDial(contextRule, "enabled", "authentication context", `{"isEnabled":%s}`, "false", "true")
-	approvalDial = plainDial(approvalRule, "required", "activation approval", `{"setting":{"isApprovalRequired":%s}}`, "true", "false")
+	mfaSetting      = enablementSetting(0)
+	contextSetting  = plainSetting(contextRule, "enabled", "authentication context", `{"isEnabled":%s}`, "false", "true")
+	approvalSetting = plainSetting(approvalRule, "required", "activation approval", `{"setting":{"isApprovalRequired":%s}}`, "true", "false")
 
-	dials = func() []*dial {
-		mfaDial.looser = func(d *dial, before, after reading) bool { return further(d, before, after) && after[contextDial] == 0 }
-		contextDial.looser = func(d *dial, before, after reading) bool { return after[d] < before[d] && after[mfaDial] == 1 }
-		approvers := &dial{ruleID: approvalRule, name: "approvers", words: "approval approvers",
-			looser: func(d *dial, before, after reading) bool {
-				return further(d, before, after) && before[approvalDial] == 0
+	drawnSettings = func() []*drawnSetting {
+		mfaSetting.looser = func(d *drawnSetting, before, after reading) bool {
+			return further(d, before, after) && after[contextSetting] == 0
+		}
+		contextSetting.looser = func(d *drawnSetting, before, after reading) bool {
+			return after[d] < before[d] && after[mfaSetting] == 1
+		}
+		approvers := &drawnSetting{ruleID: approvalRule, name: "approvers", words: "approval approvers",
+			looser: func(d *drawnSetting, before, after reading) bool {
+				return further(d, before, after) && before[approvalSetting] == 0
 			}}
 		for i, hcl := range []string{fmt.Sprintf("{ user_ids = [%q] }", userA), fmt.Sprintf("{ user_ids = [%q], group_ids = [%q] }", strings.ToUpper(userA), groupA)} {
 			stored := strings.Join([]string{user(userA), group(groupA)}[:i+1], ",")
 			approvers.positions = append(approvers.positions, position{hcl, storeJSON(`{"setting":{"approvalStages":[{"primaryApprovers":[` + stored + `]}]}}`)})
 		}
-		return []*dial{
-			approvers, approvalDial, contextDial, mfaDial, enablementDial(1), enablementDial(2),
-			plainDial(expirationRule, "maximum_duration", "activation expiration", `{"maximumDuration":%s}`, `"PT1H"`, `"PT4H"`, `"PT8H"`),
-			plainDial(adminMailRule, "level", "activation admin notification", `{"notificationLevel":%s}`, `"All"`, `"None"`),
-			plainDial(adminMailRule, "recipients", "activation admin notification", `{"notificationRecipients":%s}`, `["A@example.com","b@example.com"]`, `["a@example.com"]`),
+		return []*drawnSetting{
+			approvers, approvalSetting, contextSetting, mfaSetting, enablementSetting(1), enablementSetting(2),
+			plainSetting(expirationRule, "maximum_duration", "activation expiration", `{"maximumDuration":%s}`, `"PT1H"`, `"PT4H"`, `"PT8H"`),
+			plainSetting(adminMailRule, "level", "activation admin notification", `{"notificationLevel":%s}`, `"All"`, `"None"`),
+			plainSetting(adminMailRule, "recipients", "activation admin notification", `{"notificationRecipients":%s}`, `["A@example.com","b@example.com"]`, `["a@example.com"]`),
 		}
 	}()
 )
 
-// turn is a portal edit.
-type turn struct {
-	*dial
+// portalEdit puts a setting at a position.
+type portalEdit struct {
+	*drawnSetting
 	to int
 }
 
-func drawTurns(t *rapid.T, label string, most int) (turns []turn) {
-	for _, d := range rapid.SliceOfN(rapid.SampledFrom(dials), 0, most).Draw(t, label) {
-		turns = append(turns, turn{d, rapid.IntRange(0, len(d.positions)-1).Draw(t, "to")})
+func drawPortalEdits(t *rapid.T, label string, most int) (edits []portalEdit) {
+	for _, d := range rapid.SliceOfN(rapid.SampledFrom(drawnSettings), 0, most).Draw(t, label) {
+		edits = append(edits, portalEdit{d, rapid.IntRange(0, len(d.positions)-1).Draw(t, "to")})
 	}
-	return turns
+	return edits
 }
 
 // actor is one resource: a whole policy, or the rule that ruleID names.
@@ -105,7 +109,7 @@ type actor struct {
 
 	// The rest is drawn for each round.
 	states           reading
-	ignores          map[*dial]bool
+	ignores          map[*drawnSetting]bool
 	body             string
 	follows          string
 	excused, replace bool
@@ -120,7 +124,7 @@ func (a actor) typeName() string {
 
 func (a actor) address() string { return a.typeName() + "." + a.name }
 
-func (a actor) pathOf(d *dial) []string {
+func (a actor) pathOf(d *drawnSetting) []string {
 	switch name := nameOf(d.ruleID); {
 	case a.ruleID != "":
 		return []string{d.name}
@@ -152,7 +156,7 @@ type pipeline struct {
 	applyIn string
 	// decoy is set where another plan is saved under the same name in between.
 	decoy bool
-	edits []turn
+	edits []portalEdit
 }
 
 func drawPipeline(t *rapid.T) pipeline {
@@ -161,7 +165,7 @@ func drawPipeline(t *rapid.T) pipeline {
 	}
 	return pipeline{
 		saved: true, applyIn: rapid.SampledFrom([]string{"", "deploy", "config"}).Draw(t, "folder"),
-		decoy: oneIn(t, 3, "decoy"), edits: drawTurns(t, "edits before the apply", 2),
+		decoy: oneIn(t, 3, "decoy"), edits: drawPortalEdits(t, "edits before the apply", 2),
 	}
 }
 
@@ -172,21 +176,21 @@ type round struct {
 	pipeline            pipeline
 	actors              []actor
 	// edits are made between one resource's apply and the next.
-	edits []turn
+	edits []portalEdit
 }
 
 func drawRound(t *rapid.T, actors []actor, number int) round {
 	r := round{
 		number: number, parallelism: rapid.SampledFrom([]int{10, 1}).Draw(t, "parallelism"),
-		gated: oneIn(t, 2, "gated"), pipeline: drawPipeline(t), edits: drawTurns(t, "edits between", 2),
+		gated: oneIn(t, 2, "gated"), pipeline: drawPipeline(t), edits: drawPortalEdits(t, "edits between", 2),
 	}
 	unknowns := oneIn(t, 2, "unknowns")
-	owned := map[*dial]bool{}
+	owned := map[*drawnSetting]bool{}
 	for _, a := range rapid.Permutation(actors).Draw(t, "order") {
 		if oneIn(t, 5, "absent") {
 			continue
 		}
-		a.states, a.ignores, a.excused, a.replace = reading{}, map[*dial]bool{}, oneIn(t, 2, "excused"), oneIn(t, 5, "replace")
+		a.states, a.ignores, a.excused, a.replace = reading{}, map[*drawnSetting]bool{}, oneIn(t, 2, "excused"), oneIn(t, 5, "replace")
 		if len(r.actors) > 0 && oneIn(t, 4, "follows") {
 			// Only in the order of names, so that no round reverses a dependency that the state holds.
 			if last := r.actors[len(r.actors)-1]; last.name < a.name {
@@ -194,7 +198,7 @@ func drawRound(t *rapid.T, actors []actor, number int) round {
 			}
 		}
 		values := tree{}
-		for _, d := range dials {
+		for _, d := range drawnSettings {
 			switch {
 			case a.ruleID != "" && a.ruleID != d.ruleID:
 			case !owned[d] && oneIn(t, 2, "states"):
@@ -275,7 +279,7 @@ func (r round) config(ref fixture.Ref, alias string) string {
 	for _, a := range r.actors {
 		lines := []string{choose(ref), a.body}
 		var ignored []string
-		for _, d := range dials {
+		for _, d := range drawnSettings {
 			if a.ignores[d] {
 				ignored = append(ignored, strings.Join(a.pathOf(d), "."))
 			}

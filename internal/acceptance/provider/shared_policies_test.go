@@ -35,14 +35,14 @@ func TestApprovalAndItsApproversInTwoResources(t *testing.T) {
 }
 
 func TestAnOrderThatCannotWorkIsRefusedWithTheCure(t *testing.T) {
-	w := newWorld(t).impatient()
+	w := newWorld(t).withShortPeerTimeouts()
 	w.apply(wholePolicy("first", members, rules{approvalRule: "required = true"})+
 		wholePolicy("second", members, rules{approvalRule: approvedBy(userA)}, after("pim_role_policy.first"))).
 		fails("no approvers", "depends_on").sendsPatches(0)
 }
 
 func TestEscalatingSoonerIsAWeakening(t *testing.T) {
-	w := newWorld(t).impatient()
+	w := newWorld(t).withShortPeerTimeouts()
 	w.arguments = gate
 	w.edit(global, approvalRule, approvalBy(true, user(userA)))
 	w.edit(global, approvalRule, `{"setting":{"approvalStages":[{"isEscalationEnabled":true,"escalationTimeInMinutes":1440,"escalationApprovers":[`+user(userB)+`]}]}}`)

@@ -39,7 +39,7 @@ func TestAnAliasDoesNotWriteOverAnOldRead(t *testing.T) {
 	}
 }
 
-func TestAliasesTakeTurnsAndOutlastStaleReads(t *testing.T) {
+func TestAliasesWriteOneAtATimeAndOutlastStaleReads(t *testing.T) {
 	w := newWorld(t)
 	w.edit(global, enablementRule, `{"enabledRules":[]}`)
 	w.server.Configure(func(s *fixture.Switches) { s.LoseOverlappingWrites, s.StaleReads = true, 1 })

@@ -20,44 +20,44 @@ type randomRun struct {
 	*world
 	t   *rapid.T
 	ref fixture.Ref
-	// everStated holds the dials that a resource which restores has stated.
-	everStated map[*dial]bool
+	// everStated holds the settings that a resource which restores has stated.
+	everStated map[*drawnSetting]bool
 
 	// found is the policy as the run found it, with the portal's edits since.
 	found, last reading
 	// moved and loosened are what the provider's writes have done to it.
-	moved, loosened map[*dial]bool
-	edited          map[*dial]bool
-	edits           []turn
+	moved, loosened map[*drawnSetting]bool
+	edited          map[*drawnSetting]bool
+	edits           []portalEdit
 	advance         bool
 }
 
 func TestRandomRunsKeepThePromises(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
-		tr := &randomRun{world: worldOf(t, fixture.Embedded()).withFewRoles(), t: t, everStated: map[*dial]bool{}}
+		tr := &randomRun{world: worldOf(t, fixture.Embedded()).withFewRoles(), t: t, everStated: map[*drawnSetting]bool{}}
 		tr.options.PeerTimeouts.Plan, tr.options.PeerTimeouts.Apply = 2*time.Second, 2*time.Second
 		tr.ref = rapid.SampledFrom([]fixture.Ref{global, azureOwner, members}).Draw(t, "policy")
 		tr.checksReferences = oneIn(t, 2, "references")
 		tr.edit(tr.ref, contextRule, `{"claimValue":"c1"}`)
-		for _, d := range dials {
-			tr.turn(turn{d, 0})
+		for _, d := range drawnSettings {
+			tr.editInPortal(portalEdit{d, 0})
 		}
 		tr.afterEachApply(tr.betweenResources)
 		actors := drawActors(t)
 		for round := range 5 {
-			for _, edit := range drawTurns(t, "edits before", 4) {
-				tr.turn(edit)
+			for _, edit := range drawPortalEdits(t, "edits before", 4) {
+				tr.editInPortal(edit)
 			}
 			tr.play(drawRound(t, actors, round))
 		}
 	})
 }
 
-// turn edits the policy in the portal, which does not let MFA and a context be on together.
-func (tr *randomRun) turn(edit turn) bool {
+// editInPortal edits the policy in the portal, which does not let MFA and a context be on together.
+func (tr *randomRun) editInPortal(edit portalEdit) bool {
 	after := read(tr.server.Rules(tr.ref))
-	if after[edit.dial] = edit.to; after[mfaDial] == 0 && after[contextDial] == 1 {
+	if after[edit.drawnSetting] = edit.to; after[mfaSetting] == 0 && after[contextSetting] == 1 {
 		return false
 	}
 	tr.server.Edit(tr.ref, edit.ruleID, portalUser, edit.positions[edit.to].store)
@@ -66,7 +66,7 @@ func (tr *randomRun) turn(edit turn) bool {
 
 func (tr *randomRun) observe() {
 	now := read(tr.server.Rules(tr.ref))
-	for _, d := range dials {
+	for _, d := range drawnSettings {
 		if now[d] != tr.last[d] {
 			tr.moved[d] = true
 			tr.loosened[d] = tr.loosened[d] || d.looser(d, tr.found, now)
@@ -87,16 +87,16 @@ func (tr *randomRun) betweenResources() {
 	}
 }
 
-func (tr *randomRun) editDuringRun(edit turn) {
-	if tr.last[edit.dial] != edit.to && tr.turn(edit) {
-		tr.found[edit.dial], tr.last[edit.dial], tr.edited[edit.dial] = edit.to, edit.to, true
+func (tr *randomRun) editDuringRun(edit portalEdit) {
+	if tr.last[edit.drawnSetting] != edit.to && tr.editInPortal(edit) {
+		tr.found[edit.drawnSetting], tr.last[edit.drawnSetting], tr.edited[edit.drawnSetting] = edit.to, edit.to, true
 	}
 }
 
-// beyondTheDials is the server's record with every dial at its first position.
-func (tr *randomRun) beyondTheDials() map[string]any {
+// beyondTheDrawnSettings is the server's record with every setting at its first position.
+func (tr *randomRun) beyondTheDrawnSettings() map[string]any {
 	record := decode(encode(tr.server.Rules(tr.ref)))
-	for _, d := range dials {
+	for _, d := range drawnSettings {
 		d.positions[0].store(record[d.ruleID].(map[string]any))
 	}
 	return decode(encode(record))
@@ -104,13 +104,13 @@ func (tr *randomRun) beyondTheDials() map[string]any {
 
 func (tr *randomRun) play(r round) {
 	tr.found, tr.last = read(tr.server.Rules(tr.ref)), read(tr.server.Rules(tr.ref))
-	tr.moved, tr.loosened, tr.edited = map[*dial]bool{}, map[*dial]bool{}, map[*dial]bool{}
+	tr.moved, tr.loosened, tr.edited = map[*drawnSetting]bool{}, map[*drawnSetting]bool{}, map[*drawnSetting]bool{}
 	tr.edits, tr.advance, tr.arguments = r.edits, r.parallelism > 1, r.arguments()
 	config := r.config(tr.ref, tr.alias())
 	tr.t.Logf("round %d, with %q over %v:\n%s", r.number, r.flags(), tr.found, config)
 
 	var planned, applied result
-	untouched := tr.beyondTheDials()
+	untouched := tr.beyondTheDrawnSettings()
 	if r.pipeline.saved {
 		if r.pipeline.applyIn != "config" {
 			tr.goTo("")
@@ -137,7 +137,7 @@ func (tr *randomRun) play(r round) {
 	tr.observe()
 	tr.t.Logf("the plan said:\n%s\nthe apply said:\n%s", planned.text, applied.text)
 
-	if now := tr.beyondTheDials(); !sameMeaning(untouched, now) {
+	if now := tr.beyondTheDrawnSettings(); !sameMeaning(untouched, now) {
 		tr.t.Fatalf("the rest of the policy went from\n%s\nto\n%s", encode(untouched), encode(now))
 	}
 	managed := r.managed(planned.changes)
@@ -186,7 +186,7 @@ func (tr *randomRun) checkOnlyWhatThePlanShowed(r round, planned result) {
 		} `json:"resource_changes"`
 	}
 	must(json.Unmarshal([]byte(tr.run("show", "-json", "saved").passes().raw), &plan))
-	shown := map[*dial]bool{}
+	shown := map[*drawnSetting]bool{}
 	for _, c := range plan.Changes {
 		for _, a := range r.actors {
 			for d := range a.states {
