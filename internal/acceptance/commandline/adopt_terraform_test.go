@@ -15,6 +15,7 @@ import (
 )
 
 func TestAdoptTheTenantWithRecordedRealPolicies(t *testing.T) {
+	t.Parallel()
 	dir := os.Getenv("PIM_TEST_RECORDINGS")
 	if dir == "" {
 		t.Skip("PIM_TEST_RECORDINGS does not name the folder of responses recorded from a real tenant")
@@ -50,6 +51,7 @@ func TestAdoptTheTenantWithRecordedRealPolicies(t *testing.T) {
 }
 
 func TestAfterAdoptionAnEditToAnySettingIsAChange(t *testing.T) {
+	t.Parallel()
 	sh, settings := newShell(t, fixture.Embedded()), everySetting()
 	roles := sh.keepOnlyRoles(len(settings) + 1) // One is left alone.
 	for i, k := range settings {
@@ -79,6 +81,7 @@ func TestAfterAdoptionAnEditToAnySettingIsAChange(t *testing.T) {
 }
 
 func TestAdoptRandomTenants(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(3) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			random, sh, settings := rand.New(rand.NewPCG(seed, 0)), newShell(t, fixture.Embedded()), everySetting()
@@ -126,6 +129,7 @@ func mayBeHardToUndo(k policy.Key) bool {
 }
 
 func TestAdoptOddPolicies(t *testing.T) {
+	t.Parallel()
 	sh := newShell(t, fixture.Embedded())
 	set := func(rule, property string, value any) func(fixture.Ref) {
 		return func(ref fixture.Ref) {
@@ -163,6 +167,7 @@ func TestAdoptOddPolicies(t *testing.T) {
 }
 
 func TestAdoptedRolesResolveWhateverTheirNames(t *testing.T) {
+	t.Parallel()
 	const hostile = `=1+1 <img src=x> ${a} "b" | c`
 	sh := newShell(t, fixture.Embedded())
 	policies := sh.keepOnlyRoles(1)
@@ -192,6 +197,7 @@ func TestAdoptedRolesResolveWhateverTheirNames(t *testing.T) {
 }
 
 func TestTheAdoptedModuleTakesEdits(t *testing.T) {
+	t.Parallel()
 	sh := newShell(t, fixture.Embedded())
 	role := policy.BuiltInRoleName(sh.keepOnlyRoles(2)[0].RoleID)
 	a := sh.adopts()

@@ -4,7 +4,7 @@ package commandline
 import (
 	"os"
 	"path/filepath"
-	"sync"
+	"runtime/debug"
 	"sync/atomic"
 	"testing"
 
@@ -30,23 +30,23 @@ func newShell(t *testing.T, tenant *fixture.Tenant) *shell {
 	return sh
 }
 
-// The provider runs in this process, where it would log every call.
-var quietenProvider = sync.OnceFunc(func() {
+func TestMain(m *testing.M) {
+	// The provider runs in this process, where it would log every call.
 	_, _ = os.Setenv("TF_LOG_SDK", "off"), os.Setenv("TF_LOG_PROVIDER_PIM", "off")
-})
+	debug.SetGCPercent(400)
+	os.Exit(m.Run())
+}
 
 // newWorkspace gives Terraform a provider that signs in as the shell does.
 func (sh *shell) newWorkspace() *tfrun.Workspace {
-	quietenProvider()
 	workspace, err := tfrun.New(sh.T.TempDir())
 	if err == nil {
-		workspace.Env = []string{"GOGC=400"}
 		err = workspace.Attach(sh.T.Context(), provider.Address, func() tfprotov6.ProviderServer {
-			return provider.NewServer(provider.Options{
+			return tfrun.Quick(provider.NewServer(provider.Options{
 				Options: sh.SignIn, Clock: sh.Clock, Outside: func() outside.View {
 					return outside.Look(outside.Options{Command: *sh.command.Load(), Dir: workspace.Dir, TempDir: filepath.Dir(workspace.Dir)})
 				},
-			})
+			}))
 		})
 	}
 	if err != nil {

@@ -16,6 +16,7 @@ import (
 	"terraform-provider-pim/internal/cli/clitest"
 	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/provider/outside"
 	"terraform-provider-pim/internal/tools/tfrun"
 )
@@ -26,9 +27,22 @@ type pullRequest struct {
 	workspace *tfrun.Workspace
 }
 
-func newPullRequest(t *testing.T) *pullRequest {
+// newPullRequest leaves out the policies of roles that no test names, since listing them is most of a command's time.
+func newPullRequest(t *testing.T, moreRoles ...policy.Role) *pullRequest {
 	t.Parallel()
 	sh := newShell(t, fixture.Embedded())
+	kept := []fixture.Ref{fixture.Role(fixture.CustomRoleID)}
+	for _, name := range []string{"Global", "Privileged Role", "User", "Exchange", "SharePoint", "Teams", "Billing", "Printer"} {
+		kept = append(kept, sh.RoleNamed(name+" Administrator"))
+	}
+	for _, role := range moreRoles {
+		kept = append(kept, fixture.Role(role.TemplateID))
+	}
+	for _, ref := range sh.Server.Refs() {
+		if ref.GroupID == "" && !slices.Contains(kept, ref) {
+			sh.Server.RemovePolicy(ref)
+		}
+	}
 	return &pullRequest{sh, sh.newWorkspace()}
 }
 

@@ -16,7 +16,7 @@ import (
 const activationLimit = "activation.expiration.maximum_duration"
 
 func TestReviewGivesOneChangeOverManyRolesOneRow(t *testing.T) {
-	pr := newPullRequest(t)
+	pr := newPullRequest(t, policy.BuiltInRoles()[:20]...)
 	var roles, imports string
 	for _, role := range policy.BuiltInRoles()[:20] {
 		roles += fmt.Sprintf("%q,", role.Name)

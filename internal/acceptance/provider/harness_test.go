@@ -158,7 +158,7 @@ func (w *world) blind() *world {
 }
 
 func (w *world) newProviderServer() tfprotov6.ProviderServer {
-	return provider.NewServer(w.options)
+	return tfrun.Quick(provider.NewServer(w.options))
 }
 
 // write replaces the configuration.

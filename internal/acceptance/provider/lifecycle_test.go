@@ -1,15 +1,11 @@
 package provider_test
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
-	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
-	"github.com/hashicorp/terraform-plugin-testing/plancheck"
-	"github.com/hashicorp/terraform-plugin-testing/terraform"
 
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/provider"
@@ -109,20 +105,18 @@ func (p fullPolicy) settings() rules {
 	return settings
 }
 
-func (s stage) holds(ref fixture.Ref, want fullPolicy) resource.TestCheckFunc {
-	return func(*terraform.State) (err error) {
-		stored := s.stored(ref)
-		for ruleID, v := range want {
-			if !contains(map[string]any(stored[ruleID]), decode(v.graph)) {
-				err = errors.Join(err, fmt.Errorf("%s holds %s, want %s", ruleID, encode(stored[ruleID]), v.graph))
-			}
+func (s stage) holds(t *testing.T, ref fixture.Ref, want fullPolicy) {
+	t.Helper()
+	stored := s.stored(ref)
+	for ruleID, v := range want {
+		if !contains(map[string]any(stored[ruleID]), decode(v.graph)) {
+			t.Errorf("%s holds %s, want %s", ruleID, encode(stored[ruleID]), v.graph)
 		}
-		return err
 	}
 }
 
 // playLifecycle takes all 17 rules of a policy through create, update, drift,
-// repair and import. The test library checks for an empty plan after each step.
+// repair and import. The plan is empty after each step.
 func (s stage) playLifecycle(t *testing.T, ref fixture.Ref, write style) {
 	first, second := s.policies()
 	ids := map[string]string{} // import ids by address
@@ -133,49 +127,46 @@ func (s stage) playLifecycle(t *testing.T, ref fixture.Ref, write style) {
 			ids[ruleType(ruleID)+".p_"+ruleID] = importID(ref) + "/" + ruleID
 		}
 	}
-	all := func(action plancheck.ResourceActionType) (checks resource.ConfigPlanChecks) {
-		for address := range ids {
-			checks.PreApply = append(checks.PreApply, plancheck.ExpectResourceAction(address, action))
-		}
-		return checks
-	}
 	config := func(p fullPolicy) string { return write("p", ref, p.settings()) }
 
-	resource.UnitTest(t, resource.TestCase{ProtoV6ProviderFactories: factories(s.options), Steps: []resource.TestStep{
-		{Config: config(first), ConfigPlanChecks: all(plancheck.ResourceActionCreate), Check: s.holds(ref, first)},
-		{Config: config(second), ConfigPlanChecks: all(plancheck.ResourceActionUpdate), Check: s.holds(ref, second)},
-		{
-			PreConfig: func() {
-				for _, ruleID := range allRuleIDs {
-					s.edit(ref, ruleID, first[ruleID].graph)
-				}
-			},
-			Config: config(second), ConfigPlanChecks: all(plancheck.ResourceActionUpdate), Check: s.holds(ref, second),
-		},
-	}})
+	sc := s.newScenario(t)
+	sc.converge(config(first)).plansAll(ids, "create")
+	s.holds(t, ref, first)
+
+	sc.converge(config(second)).plansAll(ids, "update")
+	sc.plan(config(second), "-refresh=false").isEmpty()
+	s.holds(t, ref, second)
+
+	for _, ruleID := range allRuleIDs {
+		s.edit(ref, ruleID, first[ruleID].graph)
+	}
+	sc.converge(config(second)).plansAll(ids, "update")
+	sc.destroy()
+	s.holds(t, ref, second)
 
 	imports := config(second)
 	for address, id := range ids {
 		imports += importBlock(address, id)
 	}
-	resource.UnitTest(t, resource.TestCase{ProtoV6ProviderFactories: factories(s.options), Steps: []resource.TestStep{
-		{Config: imports, ConfigPlanChecks: all(plancheck.ResourceActionNoop), Check: s.holds(ref, second)},
-	}})
+	sc = s.newScenario(t)
+	if imported := sc.converge(imports).isEmpty().imports; imported != len(ids) {
+		t.Errorf("imported %d resources, want %d", imported, len(ids))
+	}
+	sc.destroy()
+	s.holds(t, ref, second)
 }
 
 // playEscalation stands apart, because Graph is reported to drop these settings.
 func (s stage) playEscalation(t *testing.T, ref fixture.Ref) {
-	step := func(escalation, stage string) resource.TestStep {
-		return resource.TestStep{
-			Config: rule("p", ref, approvalRule, "required = true", fmt.Sprintf("approvers = { user_ids = [%q] }", s.userID), "escalation = "+escalation),
-			Check:  s.holds(ref, fullPolicy{approvalRule: {graph: `{"setting":{"approvalStages":[` + stage + `]}}`}}),
-		}
+	sc := s.newScenario(t)
+	step := func(escalation, stage string) {
+		sc.converge(rule("p", ref, approvalRule, "required = true", fmt.Sprintf("approvers = { user_ids = [%q] }", s.userID), "escalation = "+escalation))
+		s.holds(t, ref, fullPolicy{approvalRule: {graph: `{"setting":{"approvalStages":[` + stage + `]}}`}})
 	}
-	resource.UnitTest(t, resource.TestCase{ProtoV6ProviderFactories: factories(s.options), Steps: []resource.TestStep{
-		step(fmt.Sprintf("{ enabled = true, after_minutes = 120, approvers = { group_ids = [%q] } }", s.groupID),
-			`{"isEscalationEnabled":true,"escalationTimeInMinutes":120,"escalationApprovers":[`+group(s.groupID)+`]}`),
-		step("{ enabled = false, after_minutes = 0, approvers = { user_ids = [] } }", `{"isEscalationEnabled":false,"escalationTimeInMinutes":0,"escalationApprovers":[]}`),
-	}})
+	step(fmt.Sprintf("{ enabled = true, after_minutes = 120, approvers = { group_ids = [%q] } }", s.groupID),
+		`{"isEscalationEnabled":true,"escalationTimeInMinutes":120,"escalationApprovers":[`+group(s.groupID)+`]}`)
+	step("{ enabled = false, after_minutes = 0, approvers = { user_ids = [] } }", `{"isEscalationEnabled":false,"escalationTimeInMinutes":0,"escalationApprovers":[]}`)
+	sc.destroy()
 }
 
 // The live suite's test plays the same on a built-in role and a group's

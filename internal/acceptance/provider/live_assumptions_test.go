@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore"
-	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
 
 	"terraform-provider-pim/internal/fixture"
 )
@@ -44,12 +43,14 @@ func (l liveTenant) assumptions(s stage, targets liveTargets) map[string]func(*t
 			if s.stored(targets.role)[preApproval]["isEnabled"] != false {
 				t.Skip("the role's policy lacks the rule, or has an extension linked already")
 			}
-			step := func(settings, stored string) resource.TestStep {
-				return resource.TestStep{Config: extensionStyles["rule resource"](targets.role, settings, restore), Check: s.holds(targets.role, fullPolicy{preApproval: {graph: stored}})}
+			sc := s.newScenario(t)
+			step := func(settings, stored string) {
+				sc.converge(extensionStyles["rule resource"](targets.role, settings, restore))
+				s.holds(t, targets.role, fullPolicy{preApproval: {graph: stored}})
 			}
-			resource.UnitTest(t, resource.TestCase{ProtoV6ProviderFactories: factories(s.options), Steps: []resource.TestStep{
-				step(linked(targets.extensionID), `{"isEnabled":true,"customExtensionId":"`+targets.extensionID+`"}`), step("enabled = false", `{"isEnabled":false}`),
-			}})
+			step(linked(targets.extensionID), `{"isEnabled":true,"customExtensionId":"`+targets.extensionID+`"}`)
+			step("enabled = false", `{"isEnabled":false}`)
+			sc.destroy()
 		},
 	}
 }

@@ -12,9 +12,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
-	"github.com/hashicorp/terraform-plugin-testing/plancheck"
-
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/provider"
@@ -148,16 +145,12 @@ func runLiveSuite(t *testing.T, options provider.Options) {
 // diff, and that on_destroy puts the earlier one back.
 func (s stage) playRespellingAndRestore(t *testing.T, ref fixture.Ref) {
 	s.edit(ref, expirationRule, lasts("PT3H"))
-	holds := func(duration string) resource.TestCheckFunc {
-		return s.holds(ref, fullPolicy{expirationRule: {graph: lasts(duration)}})
-	}
-	resource.UnitTest(t, resource.TestCase{ProtoV6ProviderFactories: factories(s.options), CheckDestroy: holds("PT3H"), Steps: []resource.TestStep{
-		{Config: ruleResources("p", ref, limit("pt90m"), restore), Check: holds("PT1H30M")},
-		{
-			Config:           ruleResources("p", ref, limit("PT1.5H"), restore),
-			ConfigPlanChecks: resource.ConfigPlanChecks{PreApply: []plancheck.PlanCheck{plancheck.ExpectEmptyPlan()}},
-		},
-	}})
+	sc := s.newScenario(t)
+	sc.converge(ruleResources("p", ref, limit("pt90m"), restore))
+	s.holds(t, ref, fullPolicy{expirationRule: {graph: lasts("PT1H30M")}})
+	sc.plan(ruleResources("p", ref, limit("PT1.5H"), restore)).isEmpty()
+	sc.destroy()
+	s.holds(t, ref, fullPolicy{expirationRule: {graph: lasts("PT3H")}})
 }
 
 func liveEnvironment() map[string]string {

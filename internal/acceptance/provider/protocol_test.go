@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/provider"
 )
 
 // protocol speaks to the provider as a newer Terraform would.
@@ -21,7 +22,7 @@ type protocol struct {
 }
 
 func (w *world) protocol(t *testing.T) protocol {
-	p := protocol{T: t, server: w.newProviderServer()}
+	p := protocol{T: t, server: provider.NewServer(w.options)}
 	var err error
 	p.schemas, err = p.server.GetProviderSchema(t.Context(), &tfprotov6.GetProviderSchemaRequest{})
 	p.succeeded(p.schemas.Diagnostics, err)

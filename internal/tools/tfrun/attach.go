@@ -48,7 +48,7 @@ func (w *Workspace) attachments() []string {
 		return nil
 	}
 	encoded, _ := json.Marshal(w.attached) // It holds only text, numbers and flags.
-	return []string{"TF_REATTACH_PROVIDERS=" + string(encoded)}
+	return append([]string{"TF_REATTACH_PROVIDERS=" + string(encoded)}, quickTerraform...)
 }
 
 func serveOne(ctx context.Context, conn net.Conn, address string, server func() tfprotov6.ProviderServer) {
