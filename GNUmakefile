@@ -53,6 +53,7 @@ fuzz:
 	go test -run '^$$' -fuzz '^FuzzParseDuration$$' -fuzztime $(FUZZTIME) ./internal/pim/policy
 	go test -run '^$$' -fuzz '^FuzzParseImportID$$' -fuzztime $(FUZZTIME) ./internal/pim/policy
 	go test -run '^$$' -fuzz '^FuzzGraphResponse$$' -fuzztime $(FUZZTIME) ./internal/microsoft/graph
+	go test -run '^$$' -fuzz '^FuzzParse$$' -fuzztime $(FUZZTIME) ./internal/pim/baseline
 
 bench: terraform
 	@go run ./internal/tools/bench $(BENCHFLAGS)

@@ -14,6 +14,7 @@ import (
 	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/cli/review"
 	"terraform-provider-pim/internal/cli/serve"
+	"terraform-provider-pim/internal/cli/standard"
 )
 
 const (
@@ -28,7 +29,7 @@ func Run(ctx context.Context, version string, args []string, s command.Surroundi
 		Short: "See, adopt and review the PIM settings of a tenant",
 		Long:  "tfpim signs in from the provider's ARM_ and PIM_ variables, and only ever reads a tenant.",
 	}
-	root.AddCommand(report.NewCommand(s), adopt.NewCommand(s), review.NewCommand(s), record.NewCommand(s), serve.NewCommand(s))
+	root.AddCommand(report.NewCommand(s), adopt.NewCommand(s), review.NewCommand(s), standard.NewCommand(s), record.NewCommand(s), serve.NewCommand(s))
 	root.SetFlagErrorFunc(command.AdviseOnFlag)
 	root.SetArgs(args)
 	root.SetOut(s.Stdout)

@@ -37,10 +37,14 @@ func (mergeFunction) Definition(_ context.Context, _ function.DefinitionRequest,
 
 func (mergeFunction) Run(ctx context.Context, req function.RunRequest, resp *function.RunResponse) {
 	var arguments types.Tuple
-	if resp.Error = req.Arguments.GetArgument(ctx, 0, &arguments); resp.Error != nil {
-		return
+	if resp.Error = req.Arguments.GetArgument(ctx, 0, &arguments); resp.Error == nil {
+		runOnLayers(ctx, arguments.Elements(), resp, attribute.MergeLayers)
 	}
-	result, err := mergeLayers(ctx, arguments.Elements())
+}
+
+// runOnLayers is the body of a function that takes layers of settings, and returns one.
+func runOnLayers(ctx context.Context, arguments []attr.Value, resp *function.RunResponse, combine func([]tftypes.Value) (tftypes.Value, error)) {
+	result, err := combineLayers(ctx, arguments, combine)
 	if err != nil {
 		resp.Error = function.NewFuncError(strings.TrimSuffix(err.Error(), ".")) // Terraform adds the full stop.
 		return
@@ -48,18 +52,18 @@ func (mergeFunction) Run(ctx context.Context, req function.RunRequest, resp *fun
 	resp.Result = function.NewResultData(result)
 }
 
-func mergeLayers(ctx context.Context, arguments []attr.Value) (_ attr.Value, err error) {
+func combineLayers(ctx context.Context, arguments []attr.Value, combine func([]tftypes.Value) (tftypes.Value, error)) (_ attr.Value, err error) {
 	layers := make([]tftypes.Value, len(arguments))
 	for i, argument := range arguments {
 		if layers[i], err = argument.ToTerraformValue(ctx); err != nil {
 			return nil, err
 		}
 	}
-	merged, err := attribute.MergeLayers(layers)
+	combined, err := combine(layers)
 	if err != nil {
 		return nil, err
 	}
-	return layersType().ValueFromTerraform(ctx, merged)
+	return layersType().ValueFromTerraform(ctx, combined)
 }
 
 var layersType = sync.OnceValue(func() types.ObjectType { return frameworkType(attribute.LayersType()).(types.ObjectType) })

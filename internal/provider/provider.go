@@ -101,6 +101,7 @@ func (p *pimProvider) ListResources(context.Context) []func() list.ListResource 
 
 func (p *pimProvider) Functions(context.Context) []func() function.Function {
 	return []func() function.Function{
+		func() function.Function { return atLeastFunction{} },
 		func() function.Function { return durationSecondsFunction{} },
 		func() function.Function { return mergeFunction{} },
 		func() function.Function { return normalizeDurationFunction{} },

@@ -1,6 +1,7 @@
 package provider
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/provider"
 	"github.com/hashicorp/terraform-plugin-log/tflog"
 
@@ -18,13 +20,14 @@ import (
 	"terraform-provider-pim/internal/pim/review"
 	"terraform-provider-pim/internal/provider/attribute"
 	"terraform-provider-pim/internal/provider/peers"
+	"terraform-provider-pim/internal/support/clock"
 	"terraform-provider-pim/internal/tenant"
 )
 
 // tuningArguments can be unknown at plan without keeping Graph out of reach.
 // Those of reviewArguments then keep the plan from being judged in full.
 var (
-	reviewArguments = []string{"weakening", "baselines", "references"}
+	reviewArguments = []string{"weakening", "baselines", "standard", "references"}
 	tuningArguments = append([]string{"retry_timeout", "consistency_timeout"}, reviewArguments...)
 )
 
@@ -35,8 +38,18 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 	// default for the plan and its true value for the apply.
 	s.gates = review.Gates{
 		Weakening: policy.Fold(config.Text("weakening")), WeakeningUnknown: config.Unknown("weakening"),
-		References: policy.Fold(config.Text("references")), Baselines: baselinesOf(config),
+		References: policy.Fold(config.Text("references")),
 	}
+	if text := config.Text("standard"); attribute.IsSet(config["standard"]) {
+		standard, err := baseline.Parse(text, cmp.Or[clock.Clock](p.options.Clock, clock.System{}).Now())
+		if err != nil {
+			resp.Diagnostics.AddAttributeError(path.Root("standard"), "Invalid standard", standardError(text, err))
+			return
+		}
+		s.standard = &standard
+		s.gates.Standard = standard
+	}
+	s.gates.Standard, s.standardUnknown = s.gates.Standard.With(baselinesOf(config)...), config.Unknown("standard")
 	s.unknownArguments = slices.DeleteFunc(unknownArguments(config), func(name string) bool { return slices.Contains(tuningArguments, name) })
 	resp.ResourceData, resp.DataSourceData, resp.ListResourceData = s, s, s
 
@@ -59,6 +72,13 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 		resp.Diagnostics.AddWarning("This plan cannot read the tenant", s.whyUnconnected()+
 			" It shows no drift and is not compared with the live policies. Each change is checked during the apply, before it is written.")
 	}
+}
+
+func standardError(text string, err error) string {
+	if !strings.ContainsAny(text, ":\n") && strings.TrimSpace(text) != "" {
+		return fmt.Sprintf("standard takes the file's text, and not its name. Write standard = file(%q).", text)
+	}
+	return "The standard cannot be used:\n\n" + err.Error()
 }
 
 func unknownArguments(config attribute.Attrs) []string {

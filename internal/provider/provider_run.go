@@ -9,6 +9,7 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/review"
 	"terraform-provider-pim/internal/provider/outside"
@@ -22,9 +23,12 @@ type run struct {
 	tenant           *tenant.Tenant
 	unknownArguments []string
 
-	gates   review.Gates
-	peers   *peers.Meeting
-	outside outside.View
+	// standard is the provider's argument alone, or nil. gates has its baselines too.
+	standard        *baseline.Standard
+	standardUnknown bool
+	gates           review.Gates
+	peers           *peers.Meeting
+	outside         outside.View
 
 	// followsUnknowns is set in a one-step apply whose plan had an unknown role, scope or approver.
 	followsUnknowns bool

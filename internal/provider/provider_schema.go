@@ -80,6 +80,8 @@ func (p *pimProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *
 		"consistency_timeout": text("How long an apply waits for a new group, role or scope, or for a write to show. Defaults to `5m`.", attribute.Parses(parseTimeout)),
 		"weakening": text("What a plan does when it would loosen a live setting: `warn` (the default), `error` or `ignore`.",
 			attribute.OneOf(review.Warn, review.Error, review.Ignore)),
+		"standard": text("The text of your company's standard, such as `file(\"pim-standard.yaml\")`. " +
+			"A managed setting that breaks one of its controls fails the plan, unless an exception accepts that."),
 		"baselines": schema.SetAttribute{
 			Optional: true, ElementType: types.StringType,
 			MarkdownDescription: "Baselines to enforce, of " + policy.CodeList(baseline.GateNames()) + ". A managed setting that breaks a control fails the plan.",

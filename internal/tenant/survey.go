@@ -46,6 +46,14 @@ type Named struct {
 
 func (n Named) Subject() policy.Subject { return policy.Subject{Target: n.Target, Role: n.RoleName} }
 
+// Title tells the policy from the others of its group too. groupName may be "".
+func (n Named) Title(groupName string) string {
+	if n.Target.IsGroup() {
+		return cmp.Or(groupName, n.Target.GroupID) + " (" + n.Target.RoleID + ")"
+	}
+	return cmp.Or(n.RoleName, n.Target.RoleID)
+}
+
 // ReadNamed reads one policy. wait is that of Await.
 func (t *Tenant) ReadNamed(ctx context.Context, target policy.Target, wait bool) (read Named) {
 	live, err := t.Await(ctx, target, wait)

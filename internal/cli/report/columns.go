@@ -176,10 +176,12 @@ func (p Policy) standing() cell {
 		c.Text, c.Mark, c.Rank = "Unreadable", markFinding, math.MaxInt32
 	case Fails:
 		c.Text, c.Mark, c.Rank = count(len(p.Findings), "finding", "findings"), markFinding, int64(len(p.Findings))
+	case NotChecked:
+		c.Text, c.Mark, c.Rank = "Not checked", markWeak, 1
 	case Passes:
 		c.Text = "Passes"
 	case NoControl:
-		c.Text, c.Rank = "No control", -1
+		c.Text, c.Rank = "Nothing to check", -1
 	}
 	return c
 }

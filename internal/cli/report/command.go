@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -27,7 +25,7 @@ var reportWriters = map[string]func(Report, io.Writer) error{
 type reportFlags struct {
 	command.Source
 	command.Document
-	baselines      []string
+	command.StandardFlags
 	failOnFindings bool
 }
 
@@ -41,14 +39,14 @@ func NewCommand(s command.Surroundings) *cobra.Command {
 	}
 	flags.Source.AddFlags(cmd)
 	flags.Document.AddFlags(cmd)
-	cmd.Flags().StringSliceVar(&flags.baselines, "baseline", []string{defaultBaseline},
-		"hold the tenant to the baseline of this `name`: "+strings.Join(baseline.Names(), ", ")+"; may be repeated")
+	flags.StandardFlags.AddFlags(cmd, baseline.Names())
+	cmd.Flag("baseline").DefValue = defaultBaseline
 	cmd.Flags().BoolVar(&flags.failOnFindings, "fail-on-findings", false, "exit with 2 on a finding, or on anything that could not be read or checked")
 	return cmd
 }
 
 func run(ctx context.Context, s command.Surroundings, flags *reportFlags) error {
-	baselines, err := findBaselines(flags.baselines)
+	standard, err := flags.Read(s.Clock.Now(), defaultBaseline)
 	if err := cmp.Or(err, flags.Check()); err != nil {
 		return err
 	}
@@ -62,7 +60,7 @@ func run(ctx context.Context, s command.Surroundings, flags *reportFlags) error 
 	}
 	progress := s.NewProgress()
 	progress.Step("Checking the baselines")
-	r := Gather(ctx, t, policies, baselines, flags.SkipDirectoryRoles)
+	r := Gather(ctx, t, policies, standard, flags.SkipDirectoryRoles)
 	progress.End()
 	if ctx.Err() != nil {
 		return errors.New("interrupted")
@@ -83,22 +81,6 @@ func run(ctx context.Context, s command.Surroundings, flags *reportFlags) error 
 		return command.ErrFailOn
 	}
 	return nil
-}
-
-func findBaselines(names []string) (found []baseline.Baseline, _ error) {
-	if len(names) == 0 {
-		names = []string{""} // A variable that was not set must not pass for a clean tenant.
-	}
-	for _, name := range names {
-		b, ok := baseline.Find(name)
-		if !ok {
-			return nil, fmt.Errorf("there is no baseline %q. Give --baseline %s", name, command.OneOf(baseline.Names()))
-		}
-		if !slices.ContainsFunc(found, func(earlier baseline.Baseline) bool { return earlier.Name == b.Name }) {
-			found = append(found, b)
-		}
-	}
-	return found, nil
 }
 
 func describeSource(folder string, policies []tenant.Named) string {

@@ -7,109 +7,62 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
 	"terraform-provider-pim/internal/tenant/audit"
 )
 
-// Gather holds surveyed policies to the baselines, and looks up the names in them.
-func Gather(ctx context.Context, t *tenant.Tenant, surveyed []tenant.Named, baselines []baseline.Baseline, skipDirectoryRoles bool) Report {
-	g := gathering{tenant: t, skipDirectoryRoles: skipDirectoryRoles, index: map[policy.Target]int{}}
-	for _, p := range surveyed {
-		g.add(p)
-	}
-	for _, b := range baselines {
-		g.judge(ctx, b)
-	}
-	g.name(ctx)
-	slices.SortFunc(g.Policies, inReadingOrder)
-	return g.Report
-}
-
-type gathering struct {
-	Report
-	tenant *tenant.Tenant
-	index  map[policy.Target]int
-
-	skipDirectoryRoles bool
-}
-
-// add returns the report's own entry, until the next call.
-func (g *gathering) add(p tenant.Named) *Policy {
-	if _, has := g.index[p.Target]; !has {
-		g.index[p.Target] = len(g.Policies)
-		g.Policies = append(g.Policies, Policy{Named: p, Weak: weakSettings(p.Rules)})
-	}
-	return &g.Policies[g.index[p.Target]]
-}
-
-func (g *gathering) judge(ctx context.Context, b baseline.Baseline) {
-	g.Baselines = append(g.Baselines, b.Name)
-	// The survey has already spent its patience on what is broken.
-	covered, groups, err := audit.Read(transport.Briefly(ctx), g.tenant, b, audit.Scope{Groups: g.groupsFor(ctx, b), SkipDirectoryRoles: g.skipDirectoryRoles})
+// Gather holds surveyed policies to a standard, and looks up the names in them.
+func Gather(ctx context.Context, t *tenant.Tenant, surveyed []tenant.Named, standard baseline.Standard, skipDirectoryRoles bool) (r Report) {
+	audited, err := audit.Run(ctx, t, standard, audit.Scope{Surveyed: surveyed, SkipDirectoryRoles: skipDirectoryRoles})
 	if err != nil {
-		g.Gaps = append(g.Gaps, fmt.Sprintf("%s was not checked. %s", b.Name, Explain(err)))
-		return
+		r.Gaps = append(r.Gaps, "The baselines were not checked. "+Explain(err))
+		for _, p := range surveyed {
+			audited.Policies = append(audited.Policies, audit.Policy{Named: p, Result: baseline.NotChecked})
+		}
 	}
-	for _, p := range covered {
-		g.add(p).Judged = true // A role that the baseline names and the tenant does not list is added as unreadable.
+	for _, p := range audited.Policies { // A role that a control names and the tenant does not list is there as unreadable.
+		r.Policies = append(r.Policies, Policy{Named: p.Named, Result: p.Result, Weak: weakSettings(p.Rules)})
 	}
-	all, unlabelled := make([]tenant.Named, len(g.Policies)), 0
-	for i, p := range g.Policies {
-		all[i], g.Policies[i].Judged = p.Named, p.Judged || b.AuditOnly
+	r.lookUpNames(ctx, t)
+	for i, p := range audited.Policies {
+		r.Policies[i].addFindings(p.Findings)
+	}
+	for _, b := range standard.Baselines {
+		r.noteLimitsOf(b, audited.HeldRolesErr)
+	}
+	r.addExceptions(audited.Exceptions)
+	slices.SortFunc(r.Policies, inReadingOrder)
+	return r
+}
+
+func (r *Report) noteLimitsOf(b baseline.Baseline, heldRolesErr error) {
+	r.Baselines = append(r.Baselines, b.Name)
+	if heldRolesErr != nil && b.GoesByHeldRoles() {
+		r.Gaps = append(r.Gaps, fmt.Sprintf("The groups were not held to %s, because the roles that they hold cannot be read. %s", b.Name, Explain(heldRolesErr)))
+	}
+	unlabelled := 0
+	for _, p := range r.Policies {
 		unlabelled += oneIf(p.Target.IsDirectory() && p.Privileged == nil)
 	}
-	if b.JudgesPrivileged() && unlabelled > 0 {
-		g.Notes = append(g.Notes, fmt.Sprintf("%s leaves out %s of which Microsoft's privileged label is not known. PIM_API_VERSION=beta reads the label.",
+	if b.GoesByLabel() && unlabelled > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s leaves out %s of which Microsoft's privileged label is not known. PIM_API_VERSION=beta reads the label.",
 			b.Name, count(unlabelled, "role", "roles")))
 	}
-	for _, f := range audit.Judge(ctx, g.tenant, b, all, groups) {
-		finding := Finding{Baseline: b.Name, Control: f.Control, RuleID: f.Rule.String(), Message: strings.TrimSpace(f.Message), keys: f.Keys}
-		if f.RoleID != f.Policy.RoleID {
-			finding.HeldRole = f.RoleName
-		}
-		p := &g.Policies[g.index[f.Policy]]
-		p.Findings = append(p.Findings, finding)
-	}
 }
 
-// groupsFor lists the report's groups, with their roles where the baseline goes by those.
-func (g *gathering) groupsFor(ctx context.Context, b baseline.Baseline) (groups []tenant.PIMGroup) {
-	for _, id := range g.groupIDs() {
-		groups = append(groups, tenant.PIMGroup{ID: id})
-	}
-	if !b.CoversGroups || len(groups) == 0 {
-		return groups
-	}
-	groups, err := g.tenant.WithRoles(ctx, groups)
-	if err != nil {
-		g.Gaps = append(g.Gaps, fmt.Sprintf("The groups were not held to %s, because the roles that they hold cannot be read. %s", b.Name, Explain(err)))
-		return nil
-	}
-	return groups
-}
-
-func (g *gathering) groupIDs() policy.TextSet {
-	var ids []string
-	for _, p := range g.Policies {
-		if p.Target.IsGroup() {
-			ids = append(ids, p.Target.GroupID)
-		}
-	}
-	return policy.NewIDSet(ids...)
-}
-
-func (g *gathering) name(ctx context.Context) {
-	users, groups := []string{}, []string(g.groupIDs())
-	for _, p := range g.Policies {
+func (r *Report) lookUpNames(ctx context.Context, t *tenant.Tenant) {
+	var users, groups []string
+	for _, p := range r.Policies {
 		approvers := p.Rules.ApproversOf(policy.ApproverList).With(p.Rules.ApproversOf(policy.EscalationList))
-		users, groups = append(users, approvers.Users...), append(groups, approvers.Groups...)
+		if users, groups = append(users, approvers.Users...), append(groups, approvers.Groups...); p.Target.IsGroup() {
+			groups = append(groups, p.Target.GroupID)
+		}
 	}
-	g.Names = g.tenant.Names(ctx, policy.Approvers{Users: policy.NewIDSet(users...), Groups: policy.NewIDSet(groups...)})
-	for i, p := range g.Policies {
-		g.Policies[i].GroupName = g.Names[p.Target.GroupID]
+	r.Names = t.Names(ctx, policy.Approvers{Users: policy.NewIDSet(users...), Groups: policy.NewIDSet(groups...)})
+	for i, p := range r.Policies {
+		r.Policies[i].GroupName = r.Names[p.Target.GroupID]
 	}
 }
 

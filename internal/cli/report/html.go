@@ -105,7 +105,7 @@ func (r Report) profileOf(p Policy) profile {
 
 func (p profile) text() (words []string) {
 	for _, f := range p.Findings {
-		words = append(words, f.Baseline, f.Control, f.Message, f.HeldRole)
+		words = append(words, f.Baseline, f.Control, f.General, f.Fix, f.HeldRole)
 	}
 	for _, rule := range p.Rules {
 		words = append(words, rule.Label)

@@ -5,6 +5,7 @@ import (
 	"io"
 	"time"
 
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 )
 
@@ -16,6 +17,8 @@ type jsonReport struct {
 	MadeAt        string            `json:"made_at"`
 	Source        string            `json:"source"`
 	Baselines     []string          `json:"baselines"`
+	Result        baseline.Result   `json:"result"`
+	Exceptions    []Exception       `json:"exceptions"`
 	Passed        bool              `json:"passed"`
 	Totals        Totals            `json:"totals"`
 	NotChecked    []string          `json:"not_checked"`
@@ -38,6 +41,7 @@ type jsonPolicy struct {
 	ModifiedAt string     `json:"last_modified_at,omitempty"`
 	ModifiedBy string     `json:"last_modified_by,omitempty"`
 	Findings   []Finding  `json:"findings"`
+	Accepted   []Finding  `json:"accepted"`
 	Weak       []string   `json:"weak"`
 	Settings   jsonObject `json:"settings"`
 }
@@ -49,7 +53,7 @@ type jsonObject map[string]any
 func (r Report) WriteJSON(w io.Writer) error {
 	whole := jsonReport{
 		FormatVersion: formatVersion, MadeAt: r.MadeAt.UTC().Format(time.RFC3339), Source: r.Source, Baselines: orEmpty(r.Baselines),
-		Passed: r.Passed(), Totals: r.Totals(), NotChecked: orEmpty(r.Gaps), Notes: orEmpty(r.Notes), Policies: []jsonPolicy{}, Names: r.Names,
+		Result: r.Result(), Exceptions: orEmpty(r.Exceptions), Passed: r.Passed(), Totals: r.Totals(), NotChecked: orEmpty(r.Gaps), Notes: orEmpty(r.Notes), Policies: []jsonPolicy{}, Names: r.Names,
 	}
 	for _, p := range r.Policies {
 		weak := []string{}
@@ -59,7 +63,7 @@ func (r Report) WriteJSON(w io.Writer) error {
 		whole.Policies = append(whole.Policies, jsonPolicy{
 			ID: p.Target.String(), Kind: p.Kind(), RoleID: p.Target.RoleID, RoleName: p.RoleName, GroupID: p.Target.GroupID, GroupName: p.GroupName,
 			Scope: p.Target.Scope, Privileged: p.Privileged, Status: p.Status(), Error: p.Problem(), ModifiedAt: p.ModifiedAt, ModifiedBy: p.ModifiedBy,
-			Findings: orEmpty(p.Findings), Weak: weak, Settings: nested(p.Rules),
+			Findings: orEmpty(p.Findings), Accepted: orEmpty(p.Accepted), Weak: weak, Settings: nested(p.Rules),
 		})
 	}
 	return writeIndented(w, whole)

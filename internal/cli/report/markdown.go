@@ -25,9 +25,15 @@ func (r Report) WriteMarkdown(w io.Writer) error {
 		}
 	}
 	if totals.Findings > 0 {
-		b.WriteString("\n## Findings\n\n" + tableHead("Baseline", "Control", "Finding", "Roles"))
+		b.WriteString("\n## Findings\n\n" + tableHead("Baseline", "Control", "Finding", "Roles", "Fix"))
 		for _, f := range r.sharedFindings() {
-			b.WriteString(tableRow(f.Baseline, f.Control, prose(f.Message), names(f.Policies, "; ")))
+			b.WriteString(tableRow(f.Baseline, prose(strings.TrimSuffix(f.Control+": "+f.Title, ": ")), prose(f.General), names(f.Policies, "; "), code(f.Fix)))
+		}
+	}
+	if len(r.Exceptions) > 0 {
+		b.WriteString("\n## Exceptions\n\n" + tableHead("Control", "Role", "Reason", "Owner", "Until", "Status"))
+		for _, e := range r.Exceptions {
+			b.WriteString(tableRow(prose(e.Control), name(strings.TrimSuffix(e.Role+", "+e.Principal, ", ")), name(e.Reason), name(e.Owner), e.Until(), e.Standing()))
 		}
 	}
 

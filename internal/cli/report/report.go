@@ -3,11 +3,11 @@
 package report
 
 import (
-	"cmp"
-	"slices"
+	"fmt"
 	"strings"
 	"time"
 
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
 )
@@ -16,9 +16,10 @@ import (
 type Report struct {
 	MadeAt time.Time
 	// Source says what was read, such as "tenant 0f8c…".
-	Source    string
-	Baselines []string
-	Policies  []Policy
+	Source     string
+	Baselines  []string
+	Policies   []Policy
+	Exceptions []Exception
 	// Gaps says what could not be checked, beside the policies that could not be read.
 	Gaps []string
 	// Notes limit what the report says, and do not fail it.
@@ -31,21 +32,10 @@ type Report struct {
 type Policy struct {
 	tenant.Named
 	GroupName string
-	// Judged is set where a baseline has a control for the policy.
-	Judged   bool
-	Findings []Finding
-	Weak     []policy.Loosening
-}
-
-// Finding is one rule that fails a control.
-type Finding struct {
-	Baseline string `json:"baseline"`
-	Control  string `json:"control"`
-	RuleID   string `json:"rule_id"`
-	Message  string `json:"message"`
-	// HeldRole is set where the control is that of a role which the group holds.
-	HeldRole string `json:"held_role,omitempty"`
-	keys     []policy.Key
+	Result    baseline.Result
+	// Findings count against the policy. Accepted holds those that an exception accepts.
+	Findings, Accepted []Finding
+	Weak               []policy.Loosening
 }
 
 // Status is how a policy stands with the baselines.
@@ -54,42 +44,26 @@ type Status string
 const (
 	Unreadable Status = "unreadable"
 	Fails      Status = "fails"
+	NotChecked Status = "not_checked"
 	Passes     Status = "passes"
 	NoControl  Status = "no_control"
 )
 
+var statuses = map[baseline.Result]Status{baseline.Failed: Fails, baseline.NotChecked: NotChecked, baseline.Passed: Passes, baseline.NothingToCheck: NoControl}
+
 func (p Policy) Status() Status {
-	switch {
-	case p.Err != nil:
+	if p.Err != nil {
 		return Unreadable
-	case len(p.Findings) > 0:
-		return Fails
-	case p.Judged:
-		return Passes
 	}
-	return NoControl
+	return statuses[p.Result]
 }
 
 func (p Policy) IsPrivileged() bool { return policy.IsOn(p.Privileged) }
 
-// Kind is "directory", "group" or "azure", as an import id begins.
-func (p Policy) Kind() string {
-	switch {
-	case p.Target.IsAzure():
-		return "azure"
-	case p.Target.IsGroup():
-		return "group"
-	}
-	return "directory"
-}
+func (p Policy) Kind() string { return p.Target.Kind() }
 
-// Title tells the policy from the others of its group or scope too.
-func (p Policy) Title() string {
-	if p.Target.IsGroup() {
-		return cmp.Or(p.GroupName, p.Target.GroupID) + " (" + p.Target.RoleID + ")"
-	}
-	return cmp.Or(p.RoleName, p.Target.RoleID)
-}
+// Title tells the policy from the others of its group too.
+func (p Policy) Title() string { return p.Named.Title(p.GroupName) }
 
 // Label is Title with an Azure role's scope.
 func (p Policy) Label() string {
@@ -115,25 +89,41 @@ type Totals struct {
 	Weak       int `json:"weak"`
 	Unreadable int `json:"unreadable"`
 	Findings   int `json:"findings"`
+	Accepted   int `json:"accepted"`
 }
 
 func (r Report) Totals() Totals {
 	t := Totals{Policies: len(r.Policies)}
 	for _, p := range r.Policies {
 		t.Privileged += oneIf(p.IsPrivileged())
-		t.Failing += oneIf(p.Status() == Fails)
+		t.Failing += oneIf(len(p.Findings) > 0)
 		t.Weak += oneIf(len(p.Weak) > 0)
 		t.Unreadable += oneIf(p.Status() == Unreadable)
 		t.Findings += len(p.Findings)
+		t.Accepted += len(p.Accepted)
 	}
 	return t
 }
 
-// Passed holds only where all could be read and checked.
-func (r Report) Passed() bool {
-	t := r.Totals()
-	return t.Findings == 0 && t.Unreadable == 0 && len(r.Gaps) == 0
+// Result is not checked where any policy could not be read, whether or not a control covers it.
+func (r Report) Result() baseline.Result {
+	result := baseline.NothingToCheck
+	for _, p := range r.Policies {
+		result = baseline.Worst(result, p.Result)
+	}
+	if len(r.Gaps) > 0 || r.Totals().Unreadable > 0 {
+		return baseline.Worst(result, baseline.NotChecked)
+	}
+	return result
 }
+
+// Passed reports whether --fail-on-findings lets the report through.
+func (r Report) Passed() bool { return !r.Result().Fails() }
+
+var resultSigns = map[baseline.Result]string{baseline.Failed: "✖", baseline.NotChecked: "▲", baseline.Passed: "✔", baseline.NothingToCheck: "○"}
+
+// Sign goes before the verdict.
+func (r Report) Sign() string { return resultSigns[r.Result()] }
 
 // Verdict is the report in one sentence.
 func (r Report) Verdict() string {
@@ -148,35 +138,14 @@ func (r Report) Verdict() string {
 	if len(r.Gaps) > 0 {
 		parts = append(parts, count(len(r.Gaps), "check", "checks")+" could not be made")
 	}
-	if parts == nil {
-		return "No findings."
+	switch {
+	case r.Result() == baseline.NothingToCheck:
+		return "Nothing was checked: no control covers any of these policies."
+	case parts == nil:
+		parts = append(parts, "No findings")
+	}
+	if t.Accepted > 0 {
+		parts = append(parts, fmt.Sprint(t.Accepted, " accepted"))
 	}
 	return strings.Join(parts, "; ") + "."
-}
-
-// sharedFinding is one finding with all the policies that have it.
-type sharedFinding struct {
-	Finding
-	Policies []string
-}
-
-func (r Report) sharedFindings() (shared []sharedFinding) {
-	index := map[[3]string]int{}
-	for _, p := range r.Policies {
-		for _, f := range p.Findings {
-			key := [3]string{f.Baseline, f.Control, f.Message}
-			if _, seen := index[key]; !seen {
-				index[key], shared = len(shared), append(shared, sharedFinding{Finding: f})
-			}
-			label := p.Label()
-			if f.HeldRole != "" {
-				label += ", which holds " + f.HeldRole
-			}
-			shared[index[key]].Policies = append(shared[index[key]].Policies, label)
-		}
-	}
-	slices.SortStableFunc(shared, func(a, b sharedFinding) int {
-		return cmp.Or(cmp.Compare(a.Baseline, b.Baseline), cmp.Compare(a.Control, b.Control))
-	})
-	return shared
 }

@@ -1,10 +1,10 @@
-// Package baseline holds the compliance controls that read PIM rules, as one
-// table that serves both the plan's gate and the tenant audit.
+// Package baseline holds what policies must say: the built-in baselines, and a company's
+// own standard. The gate, the audit, the review and the adoption all judge by it.
 package baseline
 
 import (
-	"fmt"
 	"slices"
+	"sync"
 
 	"terraform-provider-pim/internal/pim/policy"
 )
@@ -16,113 +16,113 @@ type Baseline struct {
 	// CoversGroups is set where the member policy of a group that holds a role
 	// must pass that role's controls too.
 	CoversGroups bool
-	// AuditOnly is set on the baseline whose controls read more than rules, and so are not in this table.
+	// AuditOnly is set where the controls read more than rules. They have no requirements, and the audit judges them.
 	AuditOnly bool
 }
 
-// Control is what some roles' policies must say.
+// Severity says what a broken control does to a plan: High and Medium fail it, and Low warns.
+type Severity string
+
+const (
+	High   Severity = "high"
+	Medium Severity = "medium"
+	Low    Severity = "low"
+)
+
+// Control is what some policies must say. Where two have one ID, the later is stricter for some of the policies.
 type Control struct {
-	ID string
-	// Roles holds template ids. Privileged stands for every role with Microsoft's label.
-	Roles      []string
-	Privileged bool
-	// Advisory is a SHOULD: it warns at plan instead of failing it.
-	Advisory     bool
+	ID, Title    string
+	Severity     Severity
+	AppliesTo    Selector
 	Requirements []Requirement
 }
 
-// Requirement is a condition on one rule.
-type Requirement struct {
-	policy.Key
-	// Or is a second setting of the rule that can meet it, or nil.
-	Or policy.Setting
-	// Text completes "The control asks that ...".
-	Text string
-	met  func(policy.Rule) bool
-}
+// Own is the name of a standard's own controls, as a baseline.
+const Own = "standard"
 
-// Finding is one requirement that a policy does not meet.
-type Finding struct {
-	Control Control
-	Requirement
-	Value string
-}
+var builtIn = sync.OnceValue(func() []Baseline { return slices.Concat(published, []Baseline{recommended()}, auditOnly) })
 
-func (f Finding) Message() string {
-	return fmt.Sprintf("%s asks that %s, and %s is %s.", f.Control.ID, f.Text, f.Key, f.Value)
-}
+// Names lists the built-in baselines.
+func Names() []string { return namesWhere(func(Baseline) bool { return true }) }
 
-// Names lists the baselines.
-func Names() (names []string) {
-	for _, b := range all {
-		names = append(names, b.Name)
+// GateNames lists those that can judge a plan.
+func GateNames() []string { return namesWhere(func(b Baseline) bool { return !b.AuditOnly }) }
+
+func namesWhere(keep func(Baseline) bool) (names []string) {
+	for _, b := range builtIn() {
+		if keep(b) {
+			names = append(names, b.Name)
+		}
 	}
 	return names
 }
 
-// GateNames lists those that can judge a plan.
-func GateNames() []string {
-	return slices.DeleteFunc(Names(), func(name string) bool { return name == Effective })
-}
+// Find looks a built-in baseline up by its name, in any letter case.
+func Find(name string) (Baseline, bool) { return find(builtIn(), name) }
 
-// Find looks a baseline up by its name, in any letter case.
-func Find(name string) (Baseline, bool) {
-	i := slices.IndexFunc(all, func(b Baseline) bool { return policy.SameText(b.Name, name) })
+func find(baselines []Baseline, name string) (Baseline, bool) {
+	i := slices.IndexFunc(baselines, func(b Baseline) bool { return policy.SameText(b.Name, name) })
 	if i < 0 {
 		return Baseline{}, false
 	}
-	return all[i], true
+	return baselines[i], true
 }
 
-// Roles lists the template ids of the roles that have a control.
-func (b Baseline) Roles() []string {
-	var roles []string
-	for _, control := range b.Controls {
-		for _, role := range control.Roles {
-			if !slices.Contains(roles, role) {
-				roles = append(roles, role)
+// Applies reports whether one of the baseline's controls covers a policy.
+func (b Baseline) Applies(s Subject) bool { return len(b.applying(s)) > 0 }
+
+// applied is a control, and the role whose control it is where that is one which a group holds.
+type applied struct {
+	*Control
+	heldRoleID string
+}
+
+func (b Baseline) applying(s Subject) (controls []applied) {
+	for i := range b.Controls {
+		c := &b.Controls[i]
+		if c.AppliesTo.Matches(s) {
+			controls = append(controls, applied{Control: c})
+		}
+		for _, roleID := range s.HeldRoleIDs {
+			if b.CoversGroups && s.Target.RoleID == policy.Member && slices.Contains(c.AppliesTo.RoleIDs, roleID) {
+				controls = append(controls, applied{c, roleID})
 			}
 		}
 	}
-	return roles
+	return controls
 }
 
-// JudgesPrivileged reports whether the baseline has controls for whichever roles are privileged.
-func (b Baseline) JudgesPrivileged() bool {
-	return slices.ContainsFunc(b.Controls, func(c Control) bool { return c.Privileged })
+// GoesByHeldRoles reports whether the roles that a group holds decide if the baseline covers it.
+func (b Baseline) GoesByHeldRoles() bool {
+	return b.CoversGroups || slices.ContainsFunc(b.Controls, func(c Control) bool { return c.AppliesTo.Privileged != nil && c.AppliesTo.mayMatchGroups() })
 }
 
-// Keys lists the settings that decide a requirement.
-func (r Requirement) Keys() []policy.Key {
-	if r.Or == nil {
-		return []policy.Key{r.Key}
-	}
-	return []policy.Key{r.Key, {Rule: r.Rule, Setting: r.Or}}
+// MayCoverGroups reports whether the baseline covers any group's policy.
+func (b Baseline) MayCoverGroups() bool {
+	return b.CoversGroups || slices.ContainsFunc(b.Controls, func(c Control) bool { return c.AppliesTo.mayMatchGroups() })
 }
 
-func (r Requirement) decidedBy(rules policy.Rules) bool {
-	return !slices.ContainsFunc(r.Keys(), func(k policy.Key) bool { return !rules.States(k) })
+// GoesByLabel reports whether Microsoft's privileged label decides if the baseline covers a role.
+func (b Baseline) GoesByLabel() bool {
+	return slices.ContainsFunc(b.Controls, func(c Control) bool { return c.AppliesTo.Labelled || c.AppliesTo.Privileged != nil })
 }
 
-// Audit judges a live policy. A setting that it lacks fails.
-func (b Baseline) Audit(roleID string, privileged bool, live policy.Rules) []Finding {
-	var findings []Finding
-	for _, control := range b.Controls {
-		if !slices.Contains(control.Roles, roleID) && (!control.Privileged || !privileged) {
-			continue
-		}
-		for _, r := range control.Requirements {
-			if !r.decidedBy(live) || !r.met(live[r.Rule]) {
-				findings = append(findings, Finding{Control: control, Requirement: r, Value: live.Show(r.Key)})
+// NamedPolicies lists the directory roles and groups that the controls name.
+// isWhole is false where they may also cover directory roles that only the tenant can list.
+func (b Baseline) NamedPolicies() (targets []policy.Target, isWhole bool) {
+	isWhole = true
+	for _, c := range b.Controls {
+		for _, id := range c.AppliesTo.RoleIDs {
+			if policy.BuiltInRoleName(id) != "" {
+				targets = append(targets, policy.Target{RoleID: id})
+			} else {
+				isWhole = false
 			}
 		}
+		for _, id := range c.AppliesTo.GroupIDs {
+			targets = append(targets, policy.Target{GroupID: id, RoleID: policy.Member}, policy.Target{GroupID: id, RoleID: policy.Owner})
+		}
+		isWhole = isWhole && len(c.AppliesTo.RoleIDs)+len(c.AppliesTo.GroupIDs) > 0
 	}
-	return findings
-}
-
-// Gate judges what a policy will be, as far as that is known, where managed has a part in it.
-func (b Baseline) Gate(roleID string, managed, after policy.Rules) []Finding {
-	return slices.DeleteFunc(b.Audit(roleID, policy.IsOn(policy.IsPrivileged(roleID)), after), func(f Finding) bool {
-		return !f.decidedBy(after) || !slices.ContainsFunc(f.Keys(), managed.States)
-	})
+	return targets, isWhole
 }

@@ -1,8 +1,10 @@
 package baseline
 
 import (
+	_ "embed"
 	"fmt"
 	"slices"
+	"time"
 
 	"terraform-provider-pim/internal/pim/policy"
 )
@@ -19,84 +21,112 @@ const (
 )
 
 var (
-	global = []string{globalAdministrator}
-	// SCuBA's highly privileged roles, Global Administrator aside.
-	otherPrivileged = []string{
-		privilegedRoleAdministrator, userAdministrator, sharePointAdministrator, exchangeAdministrator,
+	global = Selector{RoleIDs: []string{globalAdministrator}}
+	// scubaRoles are SCuBA's highly privileged roles, Global Administrator first.
+	scubaRoles = []string{
+		globalAdministrator, privilegedRoleAdministrator, userAdministrator, sharePointAdministrator, exchangeAdministrator,
 		hybridIdentityAdministrator, applicationAdministrator, cloudApplicationAdministrator,
 	}
+	labelled = Selector{Labelled: true}
 )
 
-// SCuBA's controls are those of ScubaGear 1.8.0. MS.AAD.7.4 and 7.5 read
-// assignments, not rules, so they are not here. The CIS controls are
-// second-hand, from Prowler's transcription.
-var all = []Baseline{
+// SCuBA's controls are those of ScubaGear 1.8.0, where 7.9 is a SHOULD. The CIS controls are
+// second-hand, from Prowler's transcription. Microsoft's are from its Zero Trust Assessment 2.6.
+var published = []Baseline{
 	{Name: "cisa-scuba", CoversGroups: true, Controls: []Control{
-		{ID: "MS.AAD.7.6v1", Roles: global, Requirements: []Requirement{approvalRequired}},
-		{ID: "MS.AAD.7.7v1", Roles: slices.Concat(global, otherPrivileged), Requirements: []Requirement{
-			alerted(policy.EligibleAssignment, "an eligible assignment"), alerted(policy.ActiveAssignment, "an active assignment"),
-		}},
-		{ID: "MS.AAD.7.8v1", Roles: global, Requirements: []Requirement{activationAlerted}},
-		{ID: "MS.AAD.7.9v1", Roles: otherPrivileged, Advisory: true, Requirements: []Requirement{activationAlerted}},
+		{"MS.AAD.7.6v1", "Activating Global Administrator needs approval", High, global, approvalRequired},
+		{"MS.AAD.7.7v1", "Assignments of highly privileged roles raise an alert", Medium, Selector{RoleIDs: scubaRoles}, alerted(policy.EligibleAssignment, policy.ActiveAssignment)},
+		{"MS.AAD.7.8v1", "Activating Global Administrator raises an alert", Medium, global, alerted(policy.Activation)},
+		{"MS.AAD.7.9v1", "Activating other highly privileged roles raises an alert", Low, Selector{RoleIDs: scubaRoles[1:]}, alerted(policy.Activation)},
 	}},
 	cis("cis-m365-v6", 2),
 	cis("cis-m365-v7", 1),
 	{Name: "microsoft-zero-trust", Controls: []Control{
-		{ID: "21817", Roles: global, Requirements: approvedBy(1)},
-		{ID: "21818", Privileged: true, Requirements: someoneIsTold(policy.KindNotification.RuleIDs()...)},
-		{ID: "21819", Roles: global, Requirements: someoneIsTold(activationAlerted.Rule)},
-		{ID: "21820", Privileged: true, Requirements: someoneIsTold(activationAlerted.Rule)},
+		{"21817", "Activating Global Administrator needs approval", High, global, approvedBy(1)},
+		{"21818", "Each notification of a privileged role has a recipient", Medium, labelled, someoneIsTold(policy.KindNotification.RuleIDs()...)},
+		{"21819", "Someone is told when Global Administrator is activated", Medium, global, someoneIsTold(adminMail(policy.Activation))},
+		{"21820", "Someone is told when a privileged role is activated", Medium, labelled, someoneIsTold(adminMail(policy.Activation))},
 	}},
-	{Name: Effective, AuditOnly: true},
 }
 
-// Effective is the baseline of what rules point at.
-const Effective = "effective"
+// Effective is the baseline of what rules point at. The others are its controls.
+const (
+	Effective       = "effective"
+	ContextEnforced = "context-enforced"
+	ApproversAble   = "approvers-able"
+	NoAutoApproval  = "no-auto-approval"
+)
 
-// someoneIsTold counts the default recipients, as Microsoft's Zero Trust Assessment 2.6 does.
-func someoneIsTold(ids ...policy.RuleID) (requirements []Requirement) {
-	for _, id := range ids {
+var auditOnly = []Baseline{
+	{Name: Effective, AuditOnly: true, Controls: []Control{
+		{ID: ContextEnforced, Title: "An authentication context is enforced", Severity: High},
+		{ID: ApproversAble, Title: "The approvers can approve", Severity: Medium},
+		{ID: NoAutoApproval, Title: "No custom extension approves by itself", Severity: Medium},
+	}},
+}
+
+func cis(name string, leastApprovers int) Baseline {
+	return Baseline{Name: name, Controls: []Control{
+		{"5.3.4", "Activating Global Administrator needs approval", High, global, approvedBy(leastApprovers)},
+		{"5.3.5", "Activating Privileged Role Administrator needs approval", High, Selector{RoleIDs: []string{privilegedRoleAdministrator}}, approvedBy(leastApprovers)},
+	}}
+}
+
+var approvalRequired = requirementsOf(policy.Rules{policy.ActivationApproval: {Approval: policy.Approval{Required: new(true)}}})
+
+// approvedBy counts a group as one approver.
+func approvedBy(least int) []Requirement {
+	placeholders := &policy.Approvers{Users: policy.TextSet{"<object id>", "<another object id>"}[:least]}
+	return append(slices.Clip(approvalRequired), Requirement{
+		Keys: []policy.Key{policy.ApproverList}, Wants: fmt.Sprint(least, " or more approvers"),
+		isMet: func(rules policy.Rules) bool { return rules.ApproversOf(policy.ApproverList).Count() >= least },
+		fix:   policy.Rules{policy.ActivationApproval: {Approval: policy.Approval{Approvers: placeholders}}}, needsChoice: true,
+	})
+}
+
+func adminMail(appliesTo policy.AppliesTo) policy.RuleID {
+	return policy.RuleID{Kind: policy.KindNotification, AppliesTo: appliesTo, Recipient: policy.Admin}
+}
+
+// alerted asks for an extra recipient. The default ones do not satisfy SCuBA.
+func alerted(events ...policy.AppliesTo) (requirements []Requirement) {
+	for _, event := range events {
+		id := adminMail(event)
 		requirements = append(requirements, Requirement{
-			Key: policy.Key{Rule: id, Setting: policy.DefaultRecipients}, Or: policy.Recipients,
-			Text: "the " + id.Label() + " has a recipient, default or other",
-			met: func(r policy.Rule) bool {
-				return *r.Notification.DefaultRecipients || len(*r.Notification.Recipients) > 0
-			},
+			Keys: []policy.Key{{Rule: id, Setting: policy.Recipients}}, Wants: "a recipient beyond the default ones",
+			isMet: func(rules policy.Rules) bool { return len(*rules[id].Notification.Recipients) > 0 },
+			fix:   policy.Rules{id: {Notification: policy.Notification{Recipients: &policy.TextSet{"<address>"}}}}, needsChoice: true,
 		})
 	}
 	return requirements
 }
 
-func approvedBy(leastApprovers int) []Requirement {
-	return []Requirement{approvalRequired, {
-		Key:  policy.Key{Rule: policy.ActivationApproval, Setting: policy.PrimaryApprovers},
-		Text: fmt.Sprintf("activation has %d or more approvers", leastApprovers),
-		met:  func(r policy.Rule) bool { return r.Approval.Approvers.Count() >= leastApprovers },
-	}}
+// someoneIsTold counts the default recipients too.
+func someoneIsTold(ids ...policy.RuleID) (requirements []Requirement) {
+	for _, id := range ids {
+		requirements = append(requirements, Requirement{
+			Keys: []policy.Key{{Rule: id, Setting: policy.DefaultRecipients}, {Rule: id, Setting: policy.Recipients}}, Wants: "a recipient, default or other",
+			isMet: func(rules policy.Rules) bool {
+				return *rules[id].Notification.DefaultRecipients || len(*rules[id].Notification.Recipients) > 0
+			},
+			fix: policy.Rules{id: {Notification: policy.Notification{DefaultRecipients: new(true)}}},
+		})
+	}
+	return requirements
 }
 
-func cis(name string, leastApprovers int) Baseline {
-	requirements := approvedBy(leastApprovers)
-	return Baseline{Name: name, Controls: []Control{
-		{ID: "5.3.4", Roles: global, Requirements: requirements},
-		{ID: "5.3.5", Roles: []string{privilegedRoleAdministrator}, Requirements: requirements},
-	}}
-}
+// RecommendedText is the baseline "recommended" as a standard's file, with comments on the rest of the format.
+//
+//go:embed recommended.yaml
+var RecommendedText string
 
-var (
-	approvalRequired = Requirement{
-		Key:  policy.Key{Rule: policy.ActivationApproval, Setting: policy.ApprovalRequired},
-		Text: "activation requires approval",
-		met:  func(r policy.Rule) bool { return *r.Approval.Required },
-	}
-	activationAlerted = alerted(policy.Activation, "an activation")
-)
+// Recommended is the name of our own floors for privileged roles.
+const Recommended = "recommended"
 
-// alerted asks for an extra recipient; the default ones do not satisfy SCuBA.
-func alerted(appliesTo policy.AppliesTo, event string) Requirement {
-	return Requirement{
-		Key:  policy.Key{Rule: policy.RuleID{Kind: policy.KindNotification, AppliesTo: appliesTo, Recipient: policy.Admin}, Setting: policy.Recipients},
-		Text: "a recipient beyond the default ones is told of " + event,
-		met:  func(r policy.Rule) bool { return len(*r.Notification.Recipients) > 0 },
+func recommended() Baseline {
+	s, err := parse(RecommendedText, nil, time.Time{})
+	if err != nil {
+		panic(err) // The text is part of the program.
 	}
+	return Baseline{Name: Recommended, Controls: s.Baselines[0].Controls}
 }

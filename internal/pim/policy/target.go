@@ -26,6 +26,20 @@ func (t Target) IsGroup() bool     { return t.GroupID != "" }
 func (t Target) IsAzure() bool     { return t.Scope != "" }
 func (t Target) IsDirectory() bool { return !t.IsGroup() && !t.IsAzure() }
 
+// TargetKinds lists what Kind can return.
+var TargetKinds = []string{"directory", "group", "azure"}
+
+// Kind is the word that the policy's import id begins with.
+func (t Target) Kind() string {
+	switch {
+	case t.IsAzure():
+		return "azure"
+	case t.IsGroup():
+		return "group"
+	}
+	return "directory"
+}
+
 // IsKnown is false while a part of the target waits for the apply.
 func (t Target) IsKnown() bool {
 	return t.RoleID != "" && t.GroupID != NotKnownYet && t.Scope != NotKnownYet

@@ -25,6 +25,15 @@ type Facts struct {
 	Names map[string]string
 }
 
+// GuardOf returns what an activation must pass under some rules.
+func (f *Facts) GuardOf(rules policy.Rules) Guard {
+	guard := Guard{MFA: rules.MFAOn()}
+	if rules.ContextOn() {
+		guard.Context = f.Contexts[rules.Claim()]
+	}
+	return guard
+}
+
 // Ask has a directory answer the questions about a policy.
 func (q Questions) Ask(ctx context.Context, d Directory, target policy.Target) *Facts {
 	facts := &Facts{Contexts: map[string]Enforcement{}}

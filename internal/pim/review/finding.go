@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 )
 
@@ -20,19 +21,21 @@ const (
 type Kind string
 
 const (
-	Refused          Kind = "Cannot change"
-	Hazard           Kind = "Hazard for"
-	Weakening        Kind = "Weakening"
-	ApproversRemoved Kind = "Approvers removed from"
-	BaselineBroken   Kind = "Baseline broken by"
-	TwoOwners        Kind = "Two resources manage"
-	NotJudged        Kind = "Not judged yet for"
-	Drifted          Kind = "Drift in"
-	Restored         Kind = "Restoring"
-	HandedOver       Kind = "Not restored in"
-	BadReference     Kind = "Reference in"
-	NotChecked       Kind = "References not checked for"
-	SideEffect       Kind = "Side effect in"
+	Refused            Kind = "Cannot change"
+	Hazard             Kind = "Hazard for"
+	Weakening          Kind = "Weakening"
+	ApproversRemoved   Kind = "Approvers removed from"
+	BaselineBroken     Kind = "Baseline broken by"
+	BaselineNotChecked Kind = "Baseline not checked for"
+	Accepted           Kind = "Accepted finding for"
+	TwoOwners          Kind = "Two resources manage"
+	NotJudged          Kind = "Not judged yet for"
+	Drifted            Kind = "Drift in"
+	Restored           Kind = "Restoring"
+	HandedOver         Kind = "Not restored in"
+	BadReference       Kind = "Reference in"
+	NotChecked         Kind = "References not checked for"
+	SideEffect         Kind = "Side effect in"
 )
 
 // Finding is something that a review has to say. Its Key is the zero value where it is about no one setting.
@@ -45,6 +48,9 @@ type Finding struct {
 	Old, New, Why string
 	// LacksPermission is set where that is why a reference is not checked.
 	LacksPermission bool
+	// Control is set on a finding of the standard, and Fix is then the HCL that meets it, with addresses in full.
+	Control *baseline.Finding
+	Fix     string
 	// FixedBy lists the settings by which another resource could make it go away.
 	FixedBy []policy.Key
 }

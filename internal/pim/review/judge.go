@@ -22,7 +22,7 @@ type Gates struct {
 	Weakening, References string
 	// WeakeningUnknown is set where only the apply will know Weakening.
 	WeakeningUnknown bool
-	Baselines        []baseline.Baseline
+	Standard         baseline.Standard
 }
 
 // Case is a policy as it was found, and the changes to it.
@@ -30,6 +30,8 @@ type Case struct {
 	Target policy.Target
 	// OfOneRule is set for a rule resource, so that a finding gives HCL in its shape.
 	OfOneRule bool
+	// HeldRoleIDs are the directory roles that a group is known to hold.
+	HeldRoleIDs []string
 	// Unresolved is set while the policy or the rule is not known.
 	Unresolved bool
 	// Policy has no rules where it cannot be read yet. Then only what the changes show by themselves is judged.
@@ -52,7 +54,7 @@ func Judge(c Case, facts *reference.Facts) []Finding {
 	if len(j.changing) > 0 {
 		found = slices.Concat(found, j.refusals(), j.comparedWithLive())
 	}
-	found = append(found, j.brokenBaselines()...)
+	found = append(found, j.brokenControls()...)
 	for i, f := range found {
 		if c.Change.Restores && f.Kind != TwoOwners {
 			found[i].Detail += restoreNote
@@ -77,6 +79,7 @@ type comparison struct {
 func compare(c Case) comparison {
 	live, all := c.Policy.Rules, append(slices.Clone(c.Others), c.Change)
 	c.Change = c.Change.Over(live, c.Others)
+	c.Change.Reason = c.Change.Reason.Under(c.Gates.Standard.ReasonPattern)
 	j := comparison{Case: c, before: c.Policy.Found}
 	for _, each := range all {
 		j.together = j.together.With(each.Over(live, all).Intent)
@@ -154,32 +157,11 @@ func (j comparison) removedApprovers() (found []Finding) {
 	return found
 }
 
-// brokenBaselines judges every setting that a resource states, changed or not, and what a restore newly breaks.
-func (j comparison) brokenBaselines() (found []Finding) {
-	if j.Unresolved || len(j.Gates.Baselines) == 0 {
-		return nil
-	}
-	stated := j.Change.Unchanged.Merge(j.Change.Want)
-	counted := policy.Intent{Want: j.after.Merge(stated)}.Counted()
-	for _, b := range j.Gates.Baselines {
-		brokenBefore := b.Gate(j.Target.RoleID, stated, j.before)
-		for _, broken := range b.Gate(j.Target.RoleID, stated, counted) {
-			isOld := slices.ContainsFunc(brokenBefore, func(f baseline.Finding) bool { return f.Control.ID == broken.Control.ID && f.Key == broken.Key })
-			if !j.Change.Restores || !isOld {
-				f := baselineFinding(b, broken)
-				f.FixedBy = j.undecided(broken.Keys())
-				found = append(found, f)
-			}
-		}
-	}
-	return found
-}
-
 // notJudged says what of the change has to wait for the apply.
 func (j comparison) notJudged() (found []Finding) {
 	c, gates := j.Change, j.Gates
 	hasUnknowns := len(c.Unknown) > 0 || (j.Unresolved && len(c.Want) > 0)
-	if hasUnknowns && (gates.Weakening != Ignore || len(gates.Baselines) > 0) {
+	if hasUnknowns && (gates.Weakening != Ignore || len(gates.Standard.Baselines) > 0) {
 		found = append(found, notJudgedFinding(c, j.Unresolved))
 	}
 	// The apply sees only the states of what it changes, so it could take the reason for a new one.

@@ -109,7 +109,7 @@ func TestJudge(t *testing.T) {
 		"two restores":                {review.Case{Change: restores(hours(1)), Others: []review.Change{restores(hours(2))}}, []string{"error Two resources manage"}},
 		"a restore that was excused":  {review.Case{Change: with(restores(hours(8)), func(c *review.Change) { c.Excused = hours(4) })}, []string{"warning Weakening"}},
 		"and tightened since":         {review.Case{Policy: found(hours(1)), Change: with(restores(hours(8)), func(c *review.Change) { c.Excused = hours(4) })}, []string{"error Weakening"}},
-		"an unchanged broken control": {review.Case{Gates: review.Gates{Baselines: []baseline.Baseline{scuba}}, Change: review.Change{Unchanged: approval(false)}}, []string{"error Baseline broken by"}},
+		"an unchanged broken control": {review.Case{Gates: review.Gates{Standard: baseline.Standard{}.With(scuba)}, Change: review.Change{Unchanged: approval(false)}}, []string{"error Baseline broken by"}},
 		"weakenings ignored":          {review.Case{Gates: review.Gates{Weakening: review.Ignore}, Change: writes(hours(8))}, nil},
 	} {
 		t.Run(name, func(t *testing.T) {

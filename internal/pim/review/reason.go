@@ -1,6 +1,7 @@
 package review
 
 import (
+	"regexp"
 	"strings"
 
 	"terraform-provider-pim/internal/pim/policy"
@@ -13,6 +14,8 @@ type Reason struct {
 	Unknown       bool   `json:"unknown"`
 	Spent         bool   `json:"spent"`
 	OfNewResource bool   `json:"of_new_resource"`
+	// Mismatches is the reason_pattern that the reason does not match, or "".
+	Mismatches string `json:"-"`
 }
 
 // ReasonOf says whether a stated reason is spent. A reason works once: it is spent for the
@@ -25,5 +28,13 @@ func ReasonOf(stated string, isNewResource bool, inOwnState string, inAnyState p
 	return r
 }
 
+// Under holds the reason to a standard's reason_pattern, which may be nil.
+func (r Reason) Under(pattern *regexp.Regexp) Reason {
+	if r.Text != "" && pattern != nil && !pattern.MatchString(r.Text) {
+		r.Mismatches = pattern.String()
+	}
+	return r
+}
+
 // Excuses reports whether the reason lets a weakening through.
-func (r Reason) Excuses() bool { return r.Text != "" && !r.Spent }
+func (r Reason) Excuses() bool { return r.Text != "" && !r.Spent && r.Mismatches == "" }

@@ -12,11 +12,14 @@ import (
 
 // Questions lists what Judge needs to know of the contexts and approvers that the change points at.
 func (c Case) Questions() (q reference.Questions) {
-	if c.Policy.Rules == nil || len(c.Change.Want) == 0 {
+	if len(c.Change.Want) == 0 && len(c.Gates.Standard.Baselines) == 0 {
 		return q
 	}
 	j := compare(c)
-	q.Claims = j.claimsToCompare()
+	if q.Claims = j.claimsOfFloors(); c.Policy.Rules == nil {
+		return q
+	}
+	q.Claims = append(q.Claims, j.claimsToCompare()...)
 	if fresh, toCheck := j.freshApprovers(); toCheck {
 		q.Approvers = fresh.With(j.after.InUse().Known())
 	}

@@ -38,7 +38,7 @@ func (j comparison) contextFindings() (found []Finding) {
 	if j.facts.ContextsErr != nil {
 		return []Finding{j.notChecked(k, j.facts.ContextsErr)}
 	}
-	was, e := j.guardOf(j.before), j.guardOf(j.after).Context
+	was, e := j.facts.GuardOf(j.before), j.facts.GuardOf(j.after).Context
 	if was.Context.Doubt != "" {
 		found = append(found, Finding{Key: k, Kind: BadReference, Title: "the context " + was.Context.Label + " may have demanded more than MFA", Detail: was.Context.Doubt})
 	}
@@ -64,7 +64,7 @@ func (j comparison) withGuardsCompared(loosenings []policy.Loosening) []policy.L
 	if j.facts == nil || j.facts.ContextsErr != nil || !j.before.Guarded() || len(j.claimsToCompare()) == 0 {
 		return loosenings
 	}
-	reason := reference.Weakening(j.guardOf(j.before), j.guardOf(j.after))
+	reason := reference.Weakening(j.facts.GuardOf(j.before), j.facts.GuardOf(j.after))
 	loosenings = slices.DeleteFunc(loosenings, func(l policy.Loosening) bool { return l.Key == policy.ContextClaim })
 	givenUp := slices.IndexFunc(guardKeys, func(k policy.Key) bool {
 		switchedOff := policy.IsOn(j.before.Switch(k)) && policy.IsOff(j.after.Switch(k))
@@ -76,12 +76,4 @@ func (j comparison) withGuardsCompared(loosenings []policy.Loosening) []policy.L
 	k := guardKeys[givenUp]
 	loosenings = slices.DeleteFunc(loosenings, func(l policy.Loosening) bool { return l.Key == k })
 	return append(loosenings, policy.Loosening{Key: k, Old: j.before.Show(k), New: j.after.Show(k), Reason: reason})
-}
-
-func (j comparison) guardOf(rules policy.Rules) reference.Guard {
-	guard := reference.Guard{MFA: rules.MFAOn()}
-	if rules.ContextOn() {
-		guard.Context = j.facts.Contexts[rules.Claim()]
-	}
-	return guard
 }

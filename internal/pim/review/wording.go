@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 )
 
@@ -35,6 +34,8 @@ func (j comparison) weakeningFinding(l policy.Loosening) Finding {
 	case j.Gates.Weakening == Error:
 		f.Severity = Refusal
 		f.Detail += j.howToKeepDrift(l.Key) + "\n\nThe provider has weakening = \"error\". " + howToGiveAReason(c)
+	case c.Reason.Mismatches != "":
+		f.Detail += "\n\n" + howToGiveAReason(c)
 	}
 	return f
 }
@@ -57,6 +58,8 @@ func (j comparison) hcl(settings policy.Rules) string {
 
 func howToGiveAReason(c Change) string {
 	switch {
+	case c.Reason.Mismatches != "":
+		return fmt.Sprintf("This resource's weakening_reason does not match the standard's reason_pattern, %s. Write one that does.", c.Reason.Mismatches)
 	case c.Reason.Spent:
 		return "This resource's weakening_reason was spent by an earlier apply. If this is intended too, write a new one."
 	case c.Reason.Unknown:
@@ -79,18 +82,6 @@ func removedApproversFinding(k policy.Key, removed string, c Change) Finding {
 	f := Finding{Key: k, Kind: ApproversRemoved, Title: k.String(), Detail: "This removes " + removed + "."}
 	if !c.Restores {
 		f.Detail += fmt.Sprintf(" %s is the whole list, of users and of groups: to keep them, add them to it.", k.Setting.Name())
-	}
-	return f
-}
-
-func baselineFinding(b baseline.Baseline, broken baseline.Finding) Finding {
-	f := Finding{
-		Key: broken.Key, Kind: BaselineBroken, Severity: Refusal,
-		Title:  fmt.Sprintf("%s %s, %s", b.Name, broken.Control.ID, broken.Key),
-		Detail: fmt.Sprintf("%s Change the setting, or take %q out of the provider's baselines.", broken.Message(), b.Name),
-	}
-	if broken.Control.Advisory {
-		f.Severity, f.Detail = Warning, broken.Message()+" The control is a SHOULD, so it does not fail the plan."
 	}
 	return f
 }

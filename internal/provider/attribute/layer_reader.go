@@ -15,12 +15,14 @@ import (
 
 // layerReader gives one layer the types of the schema, and notes all that is wrong with it.
 type layerReader struct {
-	number int
-	errs   []error
+	name string
+	// checksDurations is set where they are compared. Otherwise the resource checks them.
+	checksDurations bool
+	errs            []error
 }
 
 func (r *layerReader) fail(path []string, format string, args ...any) {
-	place := fmt.Sprint("layer ", r.number)
+	place := r.name
 	if len(path) > 0 {
 		place += ", " + strings.Join(path, ".")
 	}
@@ -88,7 +90,13 @@ func (r *layerReader) value(f field, value tftypes.Value, path []string) tftypes
 	case f.valueType.Is(textSetType):
 		return r.set(value, path)
 	default:
-		return r.primitive(f.valueType, value, path)
+		value = r.primitive(f.valueType, value, path)
+		if f.isDuration && r.checksDurations && IsSet(value) {
+			if _, err := policy.ParseDuration(as[string](value)); err != nil {
+				r.fail(path, "%s", policy.Sentence(err))
+			}
+		}
+		return value
 	}
 	return Null(f.valueType)
 }

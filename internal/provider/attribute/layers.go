@@ -2,6 +2,7 @@ package attribute
 
 import (
 	"errors"
+	"fmt"
 	"sync"
 
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
@@ -31,7 +32,7 @@ func MergeLayers(layers []tftypes.Value) (tftypes.Value, error) {
 	merged := layerFields().Nulls()
 	var errs []error
 	for i, layer := range layers {
-		reader := layerReader{number: i + 1}
+		reader := layerReader{name: fmt.Sprint("layer ", i+1)}
 		merged = layerFields().overlay(merged, reader.object(layerFields(), layer, nil))
 		errs = append(errs, reader.errs...)
 	}

@@ -1,8 +1,7 @@
-// Package audit holds a live tenant to a baseline, whether or not Terraform manages it.
+// Package audit holds a live tenant to a standard, whether or not Terraform manages it.
 package audit
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -12,124 +11,98 @@ import (
 	"terraform-provider-pim/internal/tenant"
 )
 
-// Finding is one rule of one policy that fails a control.
-type Finding struct {
-	Control string
-	// Policy is the one that fails.
-	Policy policy.Target
-	// RoleID and RoleName are those of the role whose control it is: for SCuBA, the role that a group holds.
-	RoleID, RoleName string
-	// GroupName is "" where it cannot be read.
-	GroupName string
-	Rule      policy.RuleID
-	// Keys are the settings at fault.
-	Keys    []policy.Key
-	Message string
-}
-
-// Scope says which policies an audit covers.
+// Scope says which policies an audit covers, beside those that its controls name.
 type Scope struct {
-	// Groups hold the roles that they list.
+	// Surveyed are policies that have been read already. All of them are in the result.
+	Surveyed []tenant.Named
+	// Groups hold the roles that they list. The roles of any other group are looked up.
 	Groups         []tenant.PIMGroup
 	DiscoverGroups bool
-	// SkipDirectoryRoles leaves only the groups.
+	// SkipDirectoryRoles leaves only the groups and scopes.
 	SkipDirectoryRoles bool
 	// Wait gives a new group time to appear.
 	Wait bool
 }
 
-// Read reads the policies that a baseline judges, and returns the groups among them with their roles.
-// A policy that cannot be read has its Err.
-func Read(ctx context.Context, t *tenant.Tenant, b baseline.Baseline, s Scope) (_ []tenant.Named, groups []tenant.PIMGroup, err error) {
-	if s.DiscoverGroups && (b.CoversGroups || b.AuditOnly) {
-		if groups, err = t.PIMGroups(ctx); err == nil && b.CoversGroups {
-			groups, err = t.WithRoles(ctx, groups)
-		}
+// Audit is how a tenant stands with a standard.
+type Audit struct {
+	Policies []Policy
+	// HeldRolesErr says why the roles that groups hold could not be read. A group that they could bring under a control is not checked.
+	HeldRolesErr error
+	Exceptions   []Exception
+}
+
+// Policy is one policy's part in an audit. One that cannot be read has its Err.
+type Policy struct {
+	tenant.Named
+	// Subject and Facts are what it was judged by.
+	Subject baseline.Subject
+	Facts   *reference.Facts
+	Result  baseline.Result
+	// Findings has one for each rule that fails a control, accepted ones included.
+	Findings []baseline.Finding
+}
+
+// Result is that of the whole audit.
+func (a Audit) Result() baseline.Result {
+	result := baseline.NothingToCheck
+	for _, p := range a.Policies {
+		result = baseline.Worst(result, p.Result)
 	}
-	var targets []policy.Target
-	if err == nil && !s.SkipDirectoryRoles {
-		targets, err = directoryRolesOf(ctx, t, b)
-	}
+	return result
+}
+
+// Run reads what the standard needs, and judges it. Its error is a failure to tell which policies there are.
+func Run(ctx context.Context, t *tenant.Tenant, s baseline.Standard, scope Scope) (Audit, error) {
+	c := coverage{tenant: t, standard: s, Scope: scope}
+	policies, err := c.read(ctx)
 	if err != nil {
-		return nil, nil, err
+		return Audit{}, err
 	}
-	groups = append(groups, s.Groups...)
-	for _, group := range groups {
-		holdsOne := slices.ContainsFunc(group.RoleIDs, func(id string) bool { return slices.Contains(b.Roles(), id) })
-		if b.AuditOnly || (b.CoversGroups && holdsOne) {
-			targets = append(targets, policy.Target{GroupID: group.ID, RoleID: policy.Member})
-		}
-		if b.AuditOnly {
-			targets = append(targets, policy.Target{GroupID: group.ID, RoleID: policy.Owner})
-		}
+	if hasBaseline(s, baseline.Effective) {
+		lookUpApprovers(ctx, t, policies)
 	}
-	slices.SortFunc(targets, func(a, b policy.Target) int { return cmp.Compare(a.String(), b.String()) })
-	return t.ReadAll(ctx, slices.Compact(targets), s.Wait), groups, nil
+	a := Audit{HeldRolesErr: c.heldRolesErr}
+	for _, read := range policies {
+		p := Policy{Named: read, Subject: c.subjectOf(read.Target, read.Privileged)}
+		if p.Result = baseline.NothingToCheck; read.Err == nil {
+			p.judge(ctx, t, s)
+		}
+		if (read.Err != nil && c.covers(p.Subject)) || c.mayCoverUnseen(read.Target) {
+			p.Result = baseline.Worst(p.Result, baseline.NotChecked)
+		}
+		a.Policies = append(a.Policies, p)
+	}
+	a.Exceptions = a.usesOf(s, scope)
+	return a, nil
 }
 
-func directoryRolesOf(ctx context.Context, t *tenant.Tenant, b baseline.Baseline) (roles []policy.Target, err error) {
-	if b.AuditOnly || b.JudgesPrivileged() {
-		if roles, err = t.DirectoryRoles(ctx); err != nil {
-			return nil, err
-		}
-	}
-	roles = slices.DeleteFunc(roles, func(role policy.Target) bool { return !b.AuditOnly && !policy.IsOn(t.Privileged(ctx, role)) })
-	for _, roleID := range b.Roles() {
-		roles = append(roles, policy.Target{RoleID: roleID})
-	}
-	return roles, nil
+func hasBaseline(s baseline.Standard, name string) bool {
+	return slices.ContainsFunc(s.Baselines, func(b baseline.Baseline) bool { return b.Name == name })
 }
 
-// Judge gives the findings of the policies that could be read, in order of control and role.
-func Judge(ctx context.Context, directory reference.Directory, b baseline.Baseline, policies []tenant.Named, groups []tenant.PIMGroup) (found []Finding) {
-	policies = slices.DeleteFunc(slices.Clone(policies), func(p tenant.Named) bool { return p.Err != nil })
-	held := map[string][]string{}
-	for _, group := range groups {
-		held[group.ID] = policy.NewTextSet(slices.Concat(held[group.ID], group.RoleIDs)...)
+func (p *Policy) judge(ctx context.Context, directory reference.Directory, s baseline.Standard) {
+	p.Facts = reference.Questions{Claims: s.Claims(p.Subject, p.Rules)}.Ask(ctx, directory, p.Target)
+	result, findings := s.Judge(p.Subject, p.Rules, p.Facts)
+	p.Result, p.Findings = result, oneForEachRule(findings)
+	if hasBaseline(s, baseline.Effective) {
+		p.judgeEffective(ctx, directory, s)
 	}
-	if b.AuditOnly {
-		lookUpApprovers(ctx, directory, policies)
-	}
-	for _, p := range policies {
-		switch {
-		case b.AuditOnly:
-			found = append(found, effective(ctx, directory, p)...)
-		case p.Target.IsDirectory():
-			found = append(found, byRules(b, p, p.Target.RoleID, cmp.Or(p.RoleName, p.Target.RoleID))...)
-		case b.CoversGroups && p.Target.RoleID == policy.Member:
-			for _, roleID := range held[p.Target.GroupID] {
-				found = append(found, byRules(b, p, roleID, policy.BuiltInRoleName(roleID))...)
-			}
-		}
-	}
-	nameGroups(ctx, directory, found)
-	slices.SortStableFunc(found, func(a, b Finding) int {
-		return cmp.Or(cmp.Compare(a.Control, b.Control), cmp.Compare(a.RoleName, b.RoleName))
-	})
-	return found
 }
 
-// byRules gives one finding for a rule that fails a control in several ways.
-func byRules(b baseline.Baseline, p tenant.Named, roleID, roleName string) (found []Finding) {
-	for _, f := range b.Audit(roleID, policy.IsOn(p.Privileged), p.Rules) {
-		if last := len(found) - 1; last >= 0 && found[last].Control == f.Control.ID && found[last].Rule == f.Rule {
-			found[last].Message, found[last].Keys = found[last].Message+" "+f.Message(), append(found[last].Keys, f.Keys()...)
+// oneForEachRule joins the findings of a rule that fails a control in several ways.
+func oneForEachRule(findings []baseline.Finding) (joined []baseline.Finding) {
+	for _, f := range findings {
+		i := slices.IndexFunc(joined, func(earlier baseline.Finding) bool {
+			return earlier.Baseline == f.Baseline && earlier.Control == f.Control && earlier.HeldRoleID == f.HeldRoleID && earlier.Keys[0].Rule == f.Keys[0].Rule
+		})
+		if i < 0 {
+			joined = append(joined, f)
 			continue
 		}
-		found = append(found, Finding{Control: f.Control.ID, Policy: p.Target, RoleID: roleID, RoleName: roleName, Rule: f.Rule, Keys: f.Keys(), Message: f.Message()})
+		all := &joined[i]
+		all.Text, all.Keys = all.Text+" "+policy.Capitalised(f.Text), slices.Concat(all.Keys, f.Keys)
+		all.Result, all.Fix, all.NeedsChoice = baseline.Worst(all.Result, f.Result), all.Fix.Merge(f.Fix), all.NeedsChoice || f.NeedsChoice
 	}
-	return found
-}
-
-func nameGroups(ctx context.Context, directory reference.Directory, found []Finding) {
-	var ids []string
-	for _, f := range found {
-		if f.Policy.IsGroup() {
-			ids = append(ids, f.Policy.GroupID)
-		}
-	}
-	names := directory.Names(ctx, policy.Approvers{Groups: policy.NewTextSet(ids...)})
-	for i, f := range found {
-		found[i].GroupName = names[f.Policy.GroupID]
-	}
+	return joined
 }

@@ -3,7 +3,6 @@ package audit_test
 import (
 	"encoding/json"
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
@@ -21,7 +20,7 @@ import (
 const globalID = "62e90394-69f5-4237-9190-012177145e10"
 
 // auditOf reaches the fixture with no socket.
-func auditOf(t *testing.T, server *fixture.Server, name string, scope audit.Scope) ([]tenant.Named, []audit.Finding) {
+func auditOf(t *testing.T, server *fixture.Server, name string, scope audit.Scope) (_ []audit.Policy, found []baseline.Finding) {
 	clients, err := connect.Open(auth.Settings{AccessToken: fixture.AccessToken, GraphEndpoint: "https://graph.test"},
 		auth.Options{Getenv: func(string) string { return "" }, Transport: server}, graph.V1, transport.Options{})
 	if err != nil {
@@ -29,11 +28,14 @@ func auditOf(t *testing.T, server *fixture.Server, name string, scope audit.Scop
 	}
 	tn := tenant.New(clients, tenant.Options{})
 	b, _ := baseline.Find(name)
-	policies, groups, err := audit.Read(t.Context(), tn, b, scope)
+	audited, err := audit.Run(t.Context(), tn, baseline.Standard{}.With(b), scope)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return policies, audit.Judge(t.Context(), tn, b, policies, groups)
+	for _, p := range audited.Policies {
+		found = append(found, p.Findings...)
+	}
+	return audited.Policies, found
 }
 
 func groupAlone(roleIDs ...string) audit.Scope {
@@ -46,11 +48,12 @@ func TestWhichPoliciesABaselineReads(t *testing.T) {
 		scope                  audit.Scope
 		roles, members, owners int
 	}{
-		"its own roles":                   {"cisa-scuba", audit.Scope{}, 8, 0, 0},
-		"a group that holds one of them":  {"cisa-scuba", groupAlone(globalID), 0, 1, 0},
-		"a group that holds another role": {"cisa-scuba", groupAlone(fixture.CustomRoleID), 0, 0, 0},
-		"discovered groups":               {"cisa-scuba", audit.Scope{DiscoverGroups: true}, 8, 2, 0},
-		"a baseline that has no groups":   {"cis-m365-v6", groupAlone(globalID), 0, 0, 0},
+		"its own roles":                       {"cisa-scuba", audit.Scope{}, 8, 0, 0},
+		"a group that holds one of them":      {"cisa-scuba", groupAlone(globalID), 0, 1, 0},
+		"a group that holds another role":     {"cisa-scuba", groupAlone(fixture.CustomRoleID), 0, 0, 0},
+		"discovered groups":                   {"cisa-scuba", audit.Scope{DiscoverGroups: true}, 8, 2, 0},
+		"both policies of a privileged group": {"recommended", groupAlone(globalID), 0, 1, 1},
+		"a baseline that has no groups":       {"cis-m365-v6", groupAlone(globalID), 0, 0, 0},
 		"a group named and discovered": {
 			"effective", audit.Scope{SkipDirectoryRoles: true, DiscoverGroups: true, Groups: []tenant.PIMGroup{{ID: fixture.GroupID}}}, 0, 2, 2,
 		},
@@ -69,10 +72,10 @@ func TestWhichPoliciesABaselineReads(t *testing.T) {
 
 func TestAGroupFailsInTheNameOfTheRoleThatItHolds(t *testing.T) {
 	_, found := auditOf(t, fixture.New(fixture.Embedded(), fixture.Options{}), "cisa-scuba", groupAlone(globalID))
-	if len(found) < 2 || !slices.IsSortedFunc(found, func(a, b audit.Finding) int { return strings.Compare(a.Control, b.Control) }) {
+	if len(found) < 2 {
 		t.Fatalf("found %+v", found)
 	}
-	if f := found[0]; f.Control != "MS.AAD.7.6v1" || f.RoleName != "Global Administrator" || f.GroupName != "Production Operators" || f.Policy.GroupID != fixture.GroupID {
+	if f := found[0]; f.Control != "MS.AAD.7.6v1" || f.HeldRoleID != globalID {
 		t.Errorf("the first finding is %+v", f)
 	}
 }
@@ -107,7 +110,7 @@ func TestTheEffectiveBaselineFindsWhatDoesNotGuard(t *testing.T) {
 			case len(policies) != 2 || policies[0].Err != nil:
 				t.Errorf("read %+v", policies)
 			case c.control == "" && len(found) == 0:
-			case len(found) != 1 || found[0].Control != c.control || !strings.Contains(found[0].Message, c.phrase):
+			case len(found) != 1 || found[0].Control != c.control || !strings.Contains(found[0].Text, c.phrase):
 				t.Errorf("found %+v", found)
 			}
 		})

@@ -1,63 +1,63 @@
 package audit
 
 import (
-	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/reference"
 	"terraform-provider-pim/internal/tenant"
 )
 
-// The controls of the baseline "effective". What cannot be checked is a finding, never a pass.
-const (
-	contextEnforced = "context-enforced"
-	approversAble   = "approvers-able"
-	noAutoApproval  = "no-auto-approval"
-)
-
-func effective(ctx context.Context, directory reference.Directory, p tenant.Named) (found []Finding) {
-	add := func(control string, k policy.Key, problems []string) {
-		if len(problems) > 0 {
-			found = append(found, Finding{
-				Control: control, Policy: p.Target, RoleID: p.Target.RoleID, RoleName: cmp.Or(p.RoleName, p.Target.RoleID),
-				Rule: k.Rule, Keys: []policy.Key{k}, Message: strings.Join(problems, " "),
-			})
+// judgeEffective checks what the rules point at. What cannot be checked is a finding too, and never a pass.
+func (p *Policy) judgeEffective(ctx context.Context, directory reference.Directory, s baseline.Standard) {
+	check := func(control string, k policy.Key, problems, unchecked []string) {
+		result := baseline.Passed
+		if len(problems)+len(unchecked) > 0 {
+			f := s.NewFinding(baseline.Effective, control, p.Target)
+			f.Result, f.Keys, f.Text = baseline.Failed, []policy.Key{k}, strings.Join(slices.Concat(problems, unchecked), " ")
+			if len(problems) == 0 {
+				f.Result = baseline.NotChecked
+			}
+			result, p.Findings = f.Counts(), append(p.Findings, f)
 		}
+		p.Result = baseline.Worst(p.Result, result)
 	}
 	if p.Rules.ContextOn() {
-		add(contextEnforced, policy.ContextClaim, contextProblems(ctx, directory, p))
+		problems, unchecked := contextProblems(ctx, directory, p.Named)
+		check(baseline.ContextEnforced, policy.ContextClaim, problems, unchecked)
 	}
 	if policy.IsOn(p.Rules.Switch(policy.ApprovalSwitch)) {
-		add(approversAble, policy.ApproverList, approverProblems(ctx, directory, p.Rules))
+		problems, unchecked := approverProblems(ctx, directory, p.Rules)
+		check(baseline.ApproversAble, policy.ApproverList, problems, unchecked)
 	}
 	for _, id := range policy.KindExtension.RuleIDs() {
 		if extension := p.Rules[id].Extension; policy.IsOn(extension.Enabled) {
-			add(noAutoApproval, policy.Key{Rule: id, Setting: policy.ExtensionEnabled}, []string{
+			check(baseline.NoAutoApproval, policy.Key{Rule: id, Setting: policy.ExtensionEnabled}, []string{
 				fmt.Sprintf("The custom extension %s is linked, and may approve requests by itself. What it answers is not checked.", *extension.ID),
-			})
+			}, nil)
 		}
 	}
-	return found
 }
 
-func contextProblems(ctx context.Context, directory reference.Directory, p tenant.Named) []string {
+func contextProblems(ctx context.Context, directory reference.Directory, p tenant.Named) (problems, unchecked []string) {
 	switch e, err := directory.Enforcement(ctx, p.Rules.Claim(), p.Target); {
 	case err != nil:
-		return []string{policy.Sentence(err)}
+		return nil, []string{policy.Sentence(err)}
 	case e.NotChecked != nil:
-		return []string{policy.Sentence(e.NotChecked)}
+		return nil, []string{policy.Sentence(e.NotChecked)}
 	case e.Problem != "":
-		return []string{fmt.Sprintf("The context %s %s.", e.Label, e.Problem), strings.Join(strings.Fields(e.Why), " ")}
+		return []string{fmt.Sprintf("The context %s %s.", e.Label, e.Problem), strings.Join(strings.Fields(e.Why), " ")}, nil
 	}
-	return nil
+	return nil, nil
 }
 
-func approverProblems(ctx context.Context, directory reference.Directory, rules policy.Rules) (problems []string) {
+func approverProblems(ctx context.Context, directory reference.Directory, rules policy.Rules) (problems, unchecked []string) {
 	if rules.InUse().Count() == 0 && rules[policy.ActivationApproval].Approval.OtherApprovers == 0 {
-		return []string{"Approval is required and no approver is named."}
+		return []string{"Approval is required and no approver is named."}, nil
 	}
 	approvers, err := directory.Approvers(ctx, rules.InUse())
 	for _, a := range approvers {
@@ -67,13 +67,13 @@ func approverProblems(ctx context.Context, directory reference.Directory, rules 
 	}
 	switch people := reference.People(approvers); {
 	case err != nil:
-		problems = append(problems, policy.Sentence(err))
+		unchecked = []string{policy.Sentence(err)}
 	case rules[policy.ActivationApproval].Approval.OtherApprovers > 0:
-		problems = append(problems, "Approvers in a later stage, or of another kind, are not checked.")
+		unchecked = []string{"Approvers in a later stage, or of another kind, are not checked."}
 	case len(people) == 1:
 		problems = append(problems, fmt.Sprintf("Only %s can approve, and nobody approves their own request.", people[0].Label()))
 	}
-	return problems
+	return problems, unchecked
 }
 
 // lookUpApprovers asks for all at once, which takes far fewer requests than policy by policy.

@@ -1,0 +1,103 @@
+package review
+
+import (
+	"fmt"
+	"slices"
+
+	"terraform-provider-pim/internal/pim/baseline"
+	"terraform-provider-pim/internal/pim/policy"
+)
+
+func (j comparison) subject() baseline.Subject {
+	return baseline.Subject{Target: j.Target, HeldRoleIDs: j.HeldRoleIDs}
+}
+
+// stated returns what the resource states, and the policy with that, as far as it is known.
+func (j comparison) stated() (own, whole policy.Rules) {
+	own = j.Change.Unchanged.Merge(j.Change.Want)
+	return own, policy.Intent{Want: j.after.Merge(own)}.Counted()
+}
+
+// claimsOfFloors lists the contexts that a floor must check.
+func (j comparison) claimsOfFloors() []string {
+	own, whole := j.stated()
+	if j.Unresolved || !slices.ContainsFunc(guardKeys, own.States) {
+		return nil
+	}
+	return j.Gates.Standard.Claims(j.subject(), whole)
+}
+
+// brokenControls judges every setting that a resource states, changed or not, and what a restore newly breaks.
+func (j comparison) brokenControls() (found []Finding) {
+	standard := j.Gates.Standard
+	if j.Unresolved || len(standard.Baselines) == 0 {
+		return nil
+	}
+	own, whole := j.stated()
+	var brokenBefore []baseline.Finding
+	if j.Change.Restores {
+		brokenBefore = standard.Gate(j.subject(), own, j.before, nil)
+	}
+	for _, broken := range standard.Gate(j.subject(), own, whole, j.facts) {
+		isOld := slices.ContainsFunc(brokenBefore, func(f baseline.Finding) bool {
+			return f.Control == broken.Control && f.Keys[0] == broken.Keys[0] && f.Result == baseline.Failed
+		})
+		// An accepted finding is shown by the plan that brings it about, and by every report.
+		if isQuiet := broken.IsAccepted() && !slices.ContainsFunc(broken.Keys, j.changing.States); !isOld && !isQuiet {
+			found = append(found, j.controlFinding(broken, own))
+		}
+	}
+	return found
+}
+
+func (j comparison) controlFinding(broken baseline.Finding, own policy.Rules) Finding {
+	k := broken.Keys[slices.IndexFunc(broken.Keys, own.States)]
+	f := Finding{
+		Key: k, Kind: BaselineBroken, Title: fmt.Sprintf("%s %s, %s", broken.Baseline, broken.Control, broken.Keys[0]),
+		Detail: broken.Sentence(j.nameOfPolicy()), Control: &broken, FixedBy: j.undecided(broken.Keys),
+	}
+	if broken.Title != "" {
+		f.Detail = fmt.Sprintf("%s\n\nThe control is %q.", f.Detail, broken.Title)
+	}
+	switch {
+	case broken.IsAccepted():
+		f.Kind, f.Detail = Accepted, f.Detail+"\n\n"+broken.Exception.Sentence()
+		return f
+	case broken.Result == baseline.NotChecked:
+		if f.Kind = BaselineNotChecked; j.Gates.References == Error {
+			f.Severity, f.Detail = Refusal, f.Detail+"\n\nThe provider has references = \"error\"."
+		}
+		return f
+	}
+	f.Fix = j.hcl(broken.Fix)
+	f.Detail += "\n\nTo meet it, write:\n\n  " + j.hcl(withOwnAddressesShortened(broken.Fix, own))
+	if broken.Severity == baseline.Low {
+		f.Detail += "\n\nThe control is a SHOULD, of low severity, so it does not fail the plan."
+	} else {
+		f.Severity, f.Detail = Refusal, f.Detail+"\n\nOr accept the finding, with an exception in the provider's standard."
+	}
+	return f
+}
+
+func (j comparison) nameOfPolicy() string {
+	if name := j.Target.BuiltInName(); name != "" {
+		return name
+	}
+	return "this policy"
+}
+
+// withOwnAddressesShortened spells out only the standard's addresses. Those of the configuration may be sensitive.
+func withOwnAddressesShortened(fix, own policy.Rules) policy.Rules {
+	fix = fix.Merge(nil)
+	for id, rule := range fix {
+		if all, stated := rule.Notification.Recipients, own[id].Notification.Recipients; all != nil && stated != nil {
+			shown := all.Without(*stated)
+			for _, address := range all.Without(shown) {
+				shown = append(shown, policy.ShortenAddresses(address))
+			}
+			policy.Recipients.Set(&rule, shown)
+			fix[id] = rule
+		}
+	}
+	return fix
+}
