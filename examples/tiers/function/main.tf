@@ -17,7 +17,7 @@ locals {
     "Exchange Administrator" = { activation = { enablement = { require_ticket = true } } }
   }
 
-  settings = { for role, tier in local.roles : role => provider::pim::merge(local.tiers[tier], try(local.overrides[role], null)) }
+  settings = { for role, tier in local.roles : role => provider::pim::merge(local.tiers[tier], try(local.overrides[role], {})) }
 }
 
 resource "pim_role_policy" "this" {

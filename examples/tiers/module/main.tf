@@ -12,8 +12,9 @@ locals {
   }
 
   # Every tier is checked, whether or not a policy uses it.
-  tiers    = { for name, tier in var.config.tiers : name => provider::pim::merge(tier) }
-  settings = { for key, p in local.policies : key => provider::pim::merge(local.tiers[tostring(p.tier)], p.overrides) }
+  # merge({}, x) turns null into {}: on OpenTofu a null layer makes the result of provider::pim::merge unknown.
+  tiers    = { for name, tier in var.config.tiers : name => provider::pim::merge(merge({}, tier)) }
+  settings = { for key, p in local.policies : key => provider::pim::merge(local.tiers[tostring(p.tier)], merge({}, p.overrides)) }
 }
 
 resource "pim_role_policy" "this" {

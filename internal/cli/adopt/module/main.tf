@@ -5,7 +5,8 @@ locals {
   tier_of = { for entry in local.listed : entry.name => entry.tier }
 
   # merge() fills the gaps, since try() and lookup() make a whole value unknown if any part of it is.
-  override_of = merge({ for name, tier in local.tier_of : name => null }, local.overrides)
+  # An empty layer is {}, since on OpenTofu a null one makes the result of provider::pim::merge unknown.
+  override_of = merge({ for name, tier in local.tier_of : name => {} }, local.overrides)
   target_of = {
     for name, target in merge({ for name, tier in local.tier_of : name => { role = name } }, local.targets) :
     name => merge({ group_id = null, scope = null }, target)
