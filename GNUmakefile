@@ -29,8 +29,9 @@ goreleaser: $(GORELEASER_BIN)
 $(GORELEASER_BIN):
 	GOBIN='$(abspath $(@D))' go install $(GORELEASER)
 
+# CLIS names the CLIs to play it on, such as "terraform tofu".
 demo: terraform
-	@go run ./internal/tools/demo
+	@go run ./internal/tools/demo $(CLIS)
 
 test: terraform
 	go test -timeout 30m $(TESTFLAGS) ./...

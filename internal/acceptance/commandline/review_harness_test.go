@@ -47,7 +47,7 @@ func newPullRequest(t *testing.T, moreRoles ...policy.Role) *pullRequest {
 }
 
 func (pr *pullRequest) terraform(args ...string) (string, error) {
-	pr.command.Store(new(outside.ParseCommand(rand.Text(), append([]string{"terraform"}, args...), pr.SignIn.Getenv)))
+	pr.command.Store(new(outside.ParseCommand(rand.Text(), append([]string{pr.workspace.CLI}, args...), pr.SignIn.Getenv)))
 	output, err := pr.workspace.Command(pr.T.Context(), args...).CombinedOutput()
 	return string(output), err
 }

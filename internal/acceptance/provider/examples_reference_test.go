@@ -3,6 +3,7 @@ package provider_test
 import (
 	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
 	"testing"
 
@@ -82,6 +83,24 @@ func TestTheReferenceExamplesApply(t *testing.T) {
 		outputHolds("activation_seconds", "5400").
 		outputHolds("normalized", `"PT1H30M"`)
 	w.holds(w.role("Helpdesk Administrator"), expirationRule, lasts("PT2H"))
+}
+
+func TestTheIdentityExamplesImport(t *testing.T) {
+	needIdentity(t)
+	if r := newWorld(t).apply(joinExamples("resources/*/resource.tf", "resources/*/"+byIdentityFile)).passes().isQuiet(); r.imports != 7 {
+		t.Errorf("made %d imports, want 7", r.imports)
+	}
+}
+
+func TestTheQueryExampleGeneratesAPlanOfImportsAlone(t *testing.T) {
+	needQuery(t)
+	w := newWorld(t).openExample("list-resources/pim_role_policy")
+	w.write("")
+	w.run("query", "-json", "-generate-config-out=generated.tf").passes()
+	listed := slices.DeleteFunc(w.server.Refs(), func(ref fixture.Ref) bool { return ref.GroupID != "" && ref.GroupID != fixture.GroupID })
+	if r := w.planExample().isEmpty().isQuiet(); r.imports != len(listed) {
+		t.Errorf("planned %d imports, want %d", r.imports, len(listed))
+	}
 }
 
 func TestTheThreeImportExamplesOfAResourceAgree(t *testing.T) {

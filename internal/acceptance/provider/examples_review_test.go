@@ -77,6 +77,8 @@ func (w *world) runReviewScript(t *testing.T, opa string) reviewed {
 	must(err)
 	must(os.WriteFile(filepath.Join(dir, "tfpim"), fmt.Appendf(nil, "#!/bin/sh\nHOME=$REAL_HOME exec go run -C %q . \"$@\"\n", tfpim), 0o700))
 
+	must(os.Symlink(w.workspace.CLI, filepath.Join(dir, "terraform")))
+
 	w.prepare()
 	cmd := exec.CommandContext(w.ctx, "bash", "review.sh")
 	cmd.Dir, cmd.Env = w.workspace.Dir, w.workspace.Command(w.ctx).Env

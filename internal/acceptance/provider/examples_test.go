@@ -10,9 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hashicorp/go-version"
-	"github.com/hashicorp/terraform-plugin-testing/tfversion"
-
 	"terraform-provider-pim/internal/provider"
 	"terraform-provider-pim/internal/provider/outside"
 	"terraform-provider-pim/internal/tools/tfrun"
@@ -74,12 +71,8 @@ func (w *world) convergeExample() result {
 	return applied
 }
 
-func (w *world) terraformVersion() *version.Version {
-	return version.Must(version.NewVersion(decode(w.run("version", "-json").passes().raw)["terraform_version"].(string))).Core()
-}
-
 func TestEveryExampleValidatesOffline(t *testing.T) {
-	cli := newWorld(t).terraformVersion()
+	t.Parallel()
 	folders := map[string][]string{}
 	for _, name := range exampleFiles() {
 		if strings.HasSuffix(name, ".tf") || strings.HasSuffix(name, ".tfquery.hcl") {
@@ -105,12 +98,12 @@ func TestEveryExampleValidatesOffline(t *testing.T) {
 			// The two import blocks are alternatives, and an older CLI knows only one.
 			if slices.Contains(files, byIdentityFile) {
 				must(os.Remove(filepath.Join(w.workspace.Dir, byIdentityFile)))
-				if cli.GreaterThanOrEqual(tfversion.Version1_12_0) {
+				if theCLI().hasIdentity() {
 					validate()
 					must(w.workspace.Write(byIDFile, exampleText(dir+"/"+byIdentityFile)))
 				}
 			}
-			if slices.Contains(files, queryFile) && cli.GreaterThanOrEqual(tfversion.Version1_14_0) {
+			if slices.Contains(files, queryFile) && theCLI().hasQuery() {
 				validate("-query")
 			}
 			validate()

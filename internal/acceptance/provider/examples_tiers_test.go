@@ -44,8 +44,10 @@ func TestTheTiersModuleRefusesMistakes(t *testing.T) {
 	applyWith("require_ticket", "require_tiket").fails(`layer 2, activation.enablement: "require_tiket" is not known`, "require_ticket")
 	applyWith("group_ids", "groups", "expiration: { maximum_duration: PT4H }", "expiration: PT4H").
 		fails(`activation.approval.approvers: "groups" is not known`, "group_ids").fails("activation.expiration: this must be an object")
-	applyWith("tier0\n    overrides", "tier0\n    overides", "Administrator, tier: tier0", "Administrator, tier: tier9", "policies:", "activation: {}\npolicies:").
-		fails("A policy has a name other than", "overides").fails(`Policy number 1 has the tier "tier9"`).fails("and nothing else. It has: activation")
+	// One mistake a run, since OpenTofu shows only the first validation that fails.
+	applyWith("tier0\n    overrides", "tier0\n    overides").fails("A policy has a name other than", "overides")
+	applyWith("Administrator, tier: tier0", "Administrator, tier: tier9").fails(`Policy number 1 has the tier "tier9"`)
+	applyWith("policies:", "activation: {}\npolicies:").fails("and nothing else. It has: activation")
 	applyWith("role: Exchange", "role: Global").fails("A role is listed twice", "Global Administrator")
 	applyWith("- role: Exchange", "- rol: Exchange", ", tier: tier0", "", "role: member", "role:").neverSays("Unsupported attribute").
 		fails("Policy number 1 needs a role and a tier", "It has: role.", "Policy number 3", "It has: overrides, rol, tier.", "Policy number 4")
@@ -111,4 +113,28 @@ func TestTheTiersExampleWithoutAModule(t *testing.T) {
 	w.convergeExample().isQuiet()
 	w.holds(global, expirationRule, lasts("PT1H"))
 	w.enables(exchange, "Justification", "MultiFactorAuthentication", "Ticketing")
+}
+
+// On OpenTofu, a null layer would make every setting of its policy unknown.
+func TestTheTiersModuleTakesNullForATierAndForOverrides(t *testing.T) {
+	w := newWorld(t).openExample("tiers/locals")
+	must(w.workspace.Write("main.tf", tfrun.Requirement+`
+		variable "unset" {
+			type    = object({ activation = object({}) })
+			default = null
+		}
+		module "pim" {
+			source = "../module"
+			config = {
+				tiers = { empty = null, short = { activation = { expiration = { maximum_duration = "PT1H" } } } }
+				policies = [
+					{ role = "Exchange Administrator", tier = "short", overrides = null },
+					{ role = "Global Administrator", tier = "short", overrides = var.unset },
+					{ role = "User Administrator", tier = "empty" },
+				]
+			}
+		}`))
+	w.run("apply", "-json", "-auto-approve").passes().isQuiet().sendsPatches(2)
+	w.holds(exchange, expirationRule, lasts("PT1H"))
+	w.holds(global, expirationRule, lasts("PT1H"))
 }

@@ -20,7 +20,11 @@ func TestMergeGoesSettingBySetting(t *testing.T) {
 	merged := func(name string, layers ...string) string {
 		return output(name, "jsonencode(provider::pim::merge("+strings.Join(layers, ", ")+"))")
 	}
-	r := w.apply(merged("none") + merged("empty", "null", "{}", "{ activation = { approval = { approvers = { user_ids = null } }, expiration = {} } }") + merged("deep",
+	emptyLayer := "null"
+	if theCLI().tofu { // It never hands a bare null to the provider.
+		emptyLayer = "merge({}, null)"
+	}
+	r := w.apply(merged("none") + merged("empty", emptyLayer, "{}", "{ activation = { approval = { approvers = { user_ids = null } }, expiration = {} } }") + merged("deep",
 		`{ activation = { approval = { required = true, timeout_days = "2", approvers = { user_ids = ["a"] } }, notifications = { admin = { level = "All", recipients = ["a"] } } } }`,
 		`yamldecode("activation: { approval: { required: null, approvers: { group_ids: [g] } }, notifications: { admin: { recipients: [b, b] } } }")`,
 		`jsondecode("{\"role\": \"dropped\", \"active_assignment\": { \"expiration\": { \"required\": \"false\" } }}")`,

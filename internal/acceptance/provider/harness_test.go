@@ -27,12 +27,15 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	if _, err := tfrun.Find(); err != nil {
+	cli, err := tfrun.Find()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 	for name, value := range map[string]string{
 		"CHECKPOINT_DISABLE": "1", "TF_CLI_CONFIG_FILE": os.DevNull, "TF_LOG_SDK": "off", "TF_LOG_PROVIDER_PIM": "off",
+		// The testing library runs the same CLI, and serves the provider under its own address.
+		"TF_ACC_TERRAFORM_PATH": cli, "TF_ACC_PROVIDER_HOST": "terraform.local", "TF_ACC_PROVIDER_NAMESPACE": "entra",
 		"GOGC": "400", // Terraform spends much of a short run collecting garbage.
 	} {
 		must(os.Setenv(name, value))
@@ -178,7 +181,7 @@ func (w *world) prepare(args ...string) {
 	if !w.hasProvider {
 		w.serve(provider.Address, w.newProviderServer)
 	}
-	w.command.Store(new(outside.ParseCommand(rand.Text(), append([]string{"terraform"}, args...), w.options.Getenv)))
+	w.command.Store(new(outside.ParseCommand(rand.Text(), append([]string{w.workspace.CLI}, args...), w.options.Getenv)))
 	w.clock.Advance(time.Minute)
 	w.server.ResetRequests()
 }

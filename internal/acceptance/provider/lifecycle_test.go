@@ -5,8 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
-
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/provider"
 )
@@ -28,12 +26,6 @@ var fixtureCast = cast{userID: userA, groupID: groupA, claim: "c7"}
 
 func (w *world) stage() stage {
 	return stage{options: w.options, stored: w.server.Rules, edit: w.edit, cast: fixtureCast}
-}
-
-func factories(options provider.Options) map[string]func() (tfprotov6.ProviderServer, error) {
-	return map[string]func() (tfprotov6.ProviderServer, error){
-		"pim": func() (tfprotov6.ProviderServer, error) { return provider.NewServer(options), nil },
-	}
 }
 
 // variant is a value for every setting of a rule, in HCL and in Graph's JSON.

@@ -6,13 +6,15 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
 	"github.com/hashicorp/terraform-plugin-testing/knownvalue"
 	"github.com/hashicorp/terraform-plugin-testing/querycheck"
 	"github.com/hashicorp/terraform-plugin-testing/statecheck"
-	"github.com/hashicorp/terraform-plugin-testing/tfversion"
 
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/provider"
+	"terraform-provider-pim/internal/tools/tfrun"
 )
 
 func TestMoveFromAzuread(t *testing.T) {
@@ -32,15 +34,28 @@ func TestMoveFromAzuread(t *testing.T) {
 	w.holds(members, expirationRule, lasts("PT8H"))
 }
 
+// playSteps runs a case of the testing library, with the provider declared as a user declares it.
+func (w *world) playSteps(t *testing.T, c resource.TestCase) {
+	t.Helper()
+	c.ProtoV6ProviderFactories = map[string]func() (tfprotov6.ProviderServer, error){
+		"pim": func() (tfprotov6.ProviderServer, error) { return provider.NewServer(w.options), nil },
+	}
+	for i, step := range c.Steps {
+		if step.Config != "" && !step.Query {
+			c.Steps[i].Config = tfrun.Requirement + step.Config
+		}
+	}
+	resource.UnitTest(t, c)
+}
+
 func TestImportByIdentity(t *testing.T) {
+	needIdentity(t)
 	w := newWorld(t)
 	config := wholePolicy("p", members, limit("PT1H")) + rule("p", exchange, adminMailRule)
 	importing := func(address string) resource.TestStep {
 		return resource.TestStep{ResourceName: address, ImportState: true, ImportStateKind: resource.ImportBlockWithResourceIdentity}
 	}
-	resource.UnitTest(t, resource.TestCase{
-		ProtoV6ProviderFactories: factories(w.options),
-		TerraformVersionChecks:   []tfversion.TerraformVersionCheck{tfversion.SkipBelow(tfversion.Version1_12_0)},
+	w.playSteps(t, resource.TestCase{
 		Steps: []resource.TestStep{
 			{Config: config, ConfigStateChecks: []statecheck.StateCheck{statecheck.ExpectIdentity("pim_role_policy.p", map[string]knownvalue.Check{
 				"role_id": knownvalue.StringExact("member"), "group_id": knownvalue.StringExact(fixture.GroupID), "scope": knownvalue.Null(),
@@ -51,11 +66,10 @@ func TestImportByIdentity(t *testing.T) {
 }
 
 func TestQueryFindsEveryPolicy(t *testing.T) {
+	needQuery(t)
 	w := wholeTenant(t)
 	roles := slices.DeleteFunc(w.server.Refs(), func(ref fixture.Ref) bool { return ref.GroupID != "" })
-	resource.UnitTest(t, resource.TestCase{
-		ProtoV6ProviderFactories: factories(w.options),
-		TerraformVersionChecks:   []tfversion.TerraformVersionCheck{tfversion.SkipBelow(tfversion.Version1_14_0)},
+	w.playSteps(t, resource.TestCase{
 		Steps: []resource.TestStep{{Config: wholePolicy("p", exchange, nil)}, {
 			Query: true,
 			Config: strings.Join([]string{

@@ -1,5 +1,6 @@
 // Command demo shows the provider and tfpim at work: real Terraform against the fixture
 // server, in a temporary folder. Run it from the root of the repository.
+// Arguments name the CLIs to play it on, one after another.
 package main
 
 import (
@@ -9,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"strconv"
 
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/tools/tfrun"
@@ -21,7 +23,7 @@ const (
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx)
+	err := run(ctx, os.Args[1:])
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "\nThe demo failed:", err)
@@ -29,7 +31,11 @@ func main() {
 	}
 }
 
-func run(ctx context.Context) error {
+func run(ctx context.Context, names []string) error {
+	clis, err := findCLIs(names)
+	if err != nil {
+		return err
+	}
 	root, err := os.MkdirTemp("", "pim-demo")
 	if err != nil {
 		return err
@@ -39,22 +45,48 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	workspace, err := tfrun.New(root)
-	if err != nil {
-		return err
-	}
 	fmt.Println("Building the provider and tfpim...")
 	tfpim, err := tfrun.Build(ctx, "./internal/cmd/tfpim", filepath.Join(root, "tfpim"))
 	if err != nil {
 		return err
 	}
-	binary, err := tfrun.Build(ctx, ".", root)
+	provider, err := tfrun.Build(ctx, ".", root)
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(workspace.Install(binary), workspace.Write("main.tf", string(config))); err != nil {
-		return err
+
+	for i, cli := range clis {
+		workspace, err := tfrun.NewWith(cli, filepath.Join(root, strconv.Itoa(i)))
+		if err != nil {
+			return err
+		}
+		if err := errors.Join(workspace.Install(provider), workspace.Write("main.tf", string(config))); err != nil {
+			return err
+		}
+		if err := playIn(ctx, workspace, tfpim); err != nil {
+			return fmt.Errorf("on %s: %w", cli, err)
+		}
 	}
+	return nil
+}
+
+func findCLIs(names []string) (paths []string, _ error) {
+	if len(names) == 0 {
+		path, err := tfrun.Find()
+		return []string{path}, err
+	}
+	for _, name := range names {
+		path, err := tfrun.Locate(name)
+		if err != nil {
+			return nil, err
+		}
+		paths = append(paths, path)
+	}
+	return paths, nil
+}
+
+// playIn plays the whole demo against a new tenant.
+func playIn(ctx context.Context, workspace *tfrun.Workspace, tfpim string) error {
 	if output, err := workspace.Command(ctx, "init", "-no-color").CombinedOutput(); err != nil {
 		return fmt.Errorf("terraform init: %w\n%s", err, output)
 	}
@@ -63,7 +95,7 @@ func run(ctx context.Context) error {
 	listener := server.Start()
 	defer listener.Close()
 	workspace.Env = []string{"PIM_GRAPH_ENDPOINT=" + listener.URL, "PIM_ACCESS_TOKEN=" + fixture.AccessToken}
-	fmt.Printf("A made-up tenant is listening on %s. Terraform will run on %s.\n", listener.URL, example)
+	fmt.Printf("A made-up tenant is listening on %s. %s will run on %s.\n", listener.URL, workspace.CLI, example)
 
 	d := demo{ctx: ctx, server: server, workspace: workspace, tfpimBinary: tfpim}
 	d.play()

@@ -22,12 +22,31 @@ const Requirement = `terraform {
 }
 `
 
-// Find returns the terraform on the PATH, or says how to get one.
+// CLIVariable chooses another Terraform or OpenTofu, by its name on the PATH or by its absolute path.
+const CLIVariable = "PIM_TEST_CLI"
+
+// Find returns the CLI that CLIVariable chooses, or else the terraform on the PATH.
 func Find() (string, error) {
+	if chosen := os.Getenv(CLIVariable); chosen != "" {
+		path, err := Locate(chosen)
+		if err != nil {
+			return "", fmt.Errorf("%s: %w", CLIVariable, err)
+		}
+		return path, nil
+	}
 	path, err := exec.LookPath("terraform")
 	if err != nil {
 		return "", errors.New("there is no terraform on the PATH. Install Terraform 1.8 or later, " +
 			"from developer.hashicorp.com/terraform/install or your package manager, and run again")
+	}
+	return path, nil
+}
+
+// Locate refuses a relative path, since each package's tests run in another folder.
+func Locate(cli string) (string, error) {
+	path, err := exec.LookPath(cli)
+	if err != nil || !filepath.IsAbs(path) {
+		return "", fmt.Errorf("cannot run %q. Give the name of a program on the PATH, or the absolute path of one", cli)
 	}
 	return path, nil
 }
@@ -37,18 +56,25 @@ type Workspace struct {
 	Dir string
 	// Env is added to the environment of each command.
 	Env []string
+	// CLI is the path of the Terraform or OpenTofu that runs.
+	CLI string
 
-	terraform, home string
-	attached        map[string]reattach
+	home     string
+	attached map[string]reattach
 }
 
 // New makes a workspace under root, which the caller removes.
 func New(root string) (*Workspace, error) {
-	terraform, err := Find()
+	cli, err := Find()
 	if err != nil {
 		return nil, err
 	}
-	w := &Workspace{Dir: filepath.Join(root, "config"), home: filepath.Join(root, "home"), terraform: terraform, attached: map[string]reattach{}}
+	return NewWith(cli, root)
+}
+
+// NewWith is New for the CLI at a path.
+func NewWith(cli, root string) (*Workspace, error) {
+	w := &Workspace{Dir: filepath.Join(root, "config"), CLI: cli, home: filepath.Join(root, "home"), attached: map[string]reattach{}}
 	if err := errors.Join(os.MkdirAll(w.Dir, 0o700), os.MkdirAll(w.mirror(), 0o700)); err != nil {
 		return nil, err
 	}
@@ -88,7 +114,7 @@ func (w *Workspace) Install(binary string) error {
 
 // Command prepares one run of Terraform.
 func (w *Workspace) Command(ctx context.Context, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, w.terraform, args...)
+	cmd := exec.CommandContext(ctx, w.CLI, args...)
 	cmd.Dir = w.Dir
 	cmd.Env = slices.Concat(slices.DeleteFunc(os.Environ(), IsUserSetting), []string{
 		"HOME=" + w.home, "TF_CLI_CONFIG_FILE=" + w.cliConfig(), "CHECKPOINT_DISABLE=1", "TF_IN_AUTOMATION=1", "TF_INPUT=0",
