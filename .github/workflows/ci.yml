@@ -25,6 +25,9 @@ jobs:
           terraform_version: 1.11.4
           # The wrapper hides the exit codes that the tests read.
           terraform_wrapper: false
+      - uses: mamba-org/setup-micromamba@v3
+        with:
+          init-shell: none
       - run: bash .ci/run
         env:
           # Optional: a folder that holds a recorded tenant.
