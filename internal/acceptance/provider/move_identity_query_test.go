@@ -77,7 +77,7 @@ func TestQueryFindsEveryPolicy(t *testing.T) {
 			}, "\n"),
 			QueryResultChecks: []querycheck.QueryResultCheck{
 				querycheck.ExpectLength("pim_role_policy.all", len(roles)+2),
-				querycheck.ExpectIdentity("pim_role_policy.all", map[string]knownvalue.Check{"role_id": knownvalue.StringExact(globalID), "group_id": knownvalue.Null()}),
+				querycheck.ExpectIdentity("pim_role_policy.all", map[string]knownvalue.Check{"role_id": knownvalue.StringExact(globalID), "group_id": knownvalue.Null(), "scope": knownvalue.Null()}),
 			},
 		}},
 	})
