@@ -27,7 +27,7 @@ func (atLeastFunction) Definition(_ context.Context, _ function.DefinitionReques
 			"The stricter value of each setting wins, and recipients are united. The floor's approvers are used where `settings` has none; " +
 			"otherwise only those that the floor lists are kept.\n\n" +
 			"It never loosens what `settings` states. So it does not exchange MFA and an authentication context, or approvers of whom the floor lists none. " +
-			"A setting that `settings` leaves out gets the floor's value, which the plan compares with the live one like any other.",
+			"A setting that `settings` leaves out gets the floor's value, which the plan compares with the live one like any other.\n\n" + nullOnOpenTofu,
 		Parameters: []function.Parameter{
 			parameter("settings", "An object with any of the three names, as `merge` takes one."),
 			parameter("floor", "The least that is allowed, in the same shape, such as the `at_least` of a control in your standard."),

@@ -13,6 +13,10 @@ import (
 	"terraform-provider-pim/internal/provider/attribute"
 )
 
+// nullOnOpenTofu is for the page of each function that takes settings.
+const nullOnOpenTofu = "Write `{}`, not `null`, for an argument that states nothing, and `merge({}, x)` for one that may be null. " +
+	"OpenTofu does not call a provider's function with a bare `null` argument. It takes the result as unknown, and the apply fails."
+
 type mergeFunction struct{}
 
 func (mergeFunction) Metadata(_ context.Context, _ function.MetadataRequest, resp *function.MetadataResponse) {
@@ -26,9 +30,7 @@ func (mergeFunction) Definition(_ context.Context, _ function.DefinitionRequest,
 			"A later layer wins, setting by setting; `approvers` and `recipients` are one setting each. " +
 			"Null, at any depth, is not stated, and an object in which nothing is stated comes out null. " +
 			"A name that is not known is an error that gives its layer, its path and the name to write. " +
-			"A whole `pim_role_policy`, data source or resource, is a valid layer, which is how one role copies another.\n\n" +
-			"Write `{}`, not `null`, for a layer that states nothing, and `merge({}, layer)` for one that may be null. " +
-			"OpenTofu does not call a provider's function with a bare `null` argument. It takes the result as unknown, and the apply fails.",
+			"A whole `pim_role_policy`, data source or resource, is a valid layer, which is how one role copies another.\n\n" + nullOnOpenTofu,
 		VariadicParameter: function.DynamicParameter{
 			Name: "layers", AllowNullValue: true, AllowUnknownValues: true,
 			MarkdownDescription: "Objects with any of the three names, from HCL, YAML or JSON.",
