@@ -53,6 +53,8 @@ type plannedDestroy struct {
 	// Reason is that of the resource which replaces this one.
 	Reason  review.Reason `json:"reason,omitzero"`
 	Excused policy.Rules  `json:"excused,omitempty"`
+	// MayHaveSuccessor is set where Succeeded was lost, and another resource may be about to state the settings.
+	MayHaveSuccessor bool `json:"may_have_successor,omitempty"`
 	// ToList holds the earlier values of a tainted resource.
 	ToList policy.Rules `json:"to_list,omitempty"`
 }

@@ -120,7 +120,11 @@ func (p *planning) readPolicy(ctx context.Context, change review.Change) policy.
 		return policy.Snapshot{}
 	}
 	target := p.about.Target
-	p.run.tenant.Reach(target)
+	if target.IsGroup() && !p.blocksOf(p.about, p.config).MayFollowAnother() {
+		p.run.tenant.ReachWithSibling(target)
+	} else {
+		p.run.tenant.Reach(target)
+	}
 	live, err := p.run.tenant.Policy(ctx, target)
 	if missing, ok := errors.AsType[*tenant.MissingError](err); ok {
 		if missing.MayBeCreated() {

@@ -29,17 +29,26 @@ func (p *planning) planDestroyOfPrior(ctx context.Context, id string) plannedDes
 func (p *planning) judgeDestroy(ctx context.Context) {
 	old := p.planDestroyOfPrior(ctx, newID())
 	if p.run.peers.Applying() {
-		// This is the old half of create_before_destroy, which Terraform plans afresh, without the first plan's private state.
-		// That plan judged the restore of the refreshed state, and may have passed it by the new half's reason.
-		refreshed := p.Fields.Held(p.prior, old.Subject.Rule)
-		old.NotShown = p.past.Original.Except(p.past.Original.Unmet(refreshed))
-		if p.run.createdWithReason.Load() {
-			old.Excused = refreshed
-		}
-		p.savePlannedDestroy(ctx, old)
-		return
+		p.planDeposed(ctx, old)
+	} else {
+		p.judgeDestroyOf(ctx, old)
 	}
-	p.judgeDestroyOf(ctx, old)
+}
+
+// planDeposed is for the old half of create_before_destroy. Terraform plans it afresh during the apply,
+// without the first plan's private state. That plan judged the restore of the refreshed state. It passed
+// a weakening because a successor states the setting or, where there can be none, by the new half's reason.
+func (p *planning) planDeposed(ctx context.Context, old plannedDestroy) {
+	refreshed := p.Fields.Held(p.prior, old.Subject.Rule)
+	due := p.past.Original.Unmet(refreshed)
+	old.NotShown = p.past.Original.Except(due)
+	old.MayHaveSuccessor = slices.ContainsFunc(due.IDs(), func(rule policy.RuleID) bool {
+		return p.run.outside.Source().MaySucceed(old.Subject.Target, rule, p.TypeName)
+	})
+	if !old.MayHaveSuccessor && p.run.createdWithReason.Load() {
+		old.Excused = refreshed
+	}
+	p.savePlannedDestroy(ctx, old)
 }
 
 // judgeDestroyOf judges a destroy, or the old half of a replacement. The planned private state gets what a restore is to skip.
@@ -76,7 +85,7 @@ func (p *planning) warnOfKeeping(about policy.Subject) {
 
 // restoreOf makes an ordinary change of the values from before Terraform.
 func (c *call) restoreOf(ctx context.Context, old plannedDestroy, live policy.Snapshot) peers.Peer {
-	change := review.Change{Restores: true, Reason: old.Reason, Excused: old.Excused}
+	change := review.Change{Restores: true, Draft: old.MayHaveSuccessor, Reason: old.Reason, Excused: old.Excused}
 	change.Want = c.past.Original.Except(old.Succeeded).Except(old.NotShown)
 	peer := c.peerOf(ctx, old.Subject, live.ID, change)
 	peer.ID, peer.Type, peer.Original = cmp.Or(old.ID, peer.ID)+" restore", "", c.past.Original

@@ -32,11 +32,26 @@ type Outcome struct {
 
 // Reach notes that Terraform has come to a resource of the policy. No write is
 // merged over a read that began before.
-func (t *Tenant) Reach(target policy.Target) {
-	now := t.now()
+func (t *Tenant) Reach(target policy.Target) { t.reach(target, t.now()) }
+
+// ReachWithSibling is Reach for a group's policy. One request reads both of a group's policies. So where Terraform
+// has come to the other one already, the read-back of that one's write may serve as this one's fresh read.
+func (t *Tenant) ReachWithSibling(target policy.Target) {
+	sibling := policy.Target{GroupID: target.GroupID, RoleID: policy.Member}
+	if target == sibling {
+		sibling.RoleID = policy.Owner
+	}
+	since := t.reachedAt(sibling)
+	if since == anyMoment || t.reachedAt(target) != anyMoment {
+		since = t.now()
+	}
+	t.reach(target, since)
+}
+
+func (t *Tenant) reach(target policy.Target, since moment) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.reached[target] = max(t.reached[target], now)
+	t.reached[target] = max(t.reached[target], since)
 }
 
 func (t *Tenant) reachedAt(target policy.Target) moment {

@@ -5,8 +5,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"terraform-provider-pim/internal/fixture"
 )
@@ -233,4 +235,37 @@ func TestAnApplyWritesNothingIntoTheConfigurationsFolder(t *testing.T) {
 	if got := strings.Join(files, " "); got != ". .terraform .terraform/pim main.tf terraform.tfstate" {
 		t.Errorf("the folder holds %s", got)
 	}
+}
+
+func TestADeposedRestoreWaitsForItsSuccessorAndTakesNoOtherReason(t *testing.T) {
+	t.Parallel()
+	const createFirst = "lifecycle { create_before_destroy = true }"
+	failing := "lifecycle {\nprecondition {\ncondition = " + unknown("false") + "\nerror_message = \"Not today.\"\n}\n}"
+	for name, lifecycle := range map[string]string{"it comes": "", "it fails": failing} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t)
+			w.arguments = gate
+			w.apply(ruleResources("p", global, limit("PT1H"), restore, createFirst)).passes()
+			if lifecycle == "" {
+				w.options.PeerTimeouts.Weakening = time.Minute
+			}
+			w.save(curtain(0) + w.slowUntilApplyOf(ruleType(expirationRule)) + wholePolicy("other", members, limit("PT9H"), because("CHG-1")) +
+				ruleResources("p", exchange, limit("PT1H"), restore, createFirst, after("pim_role_policy.other")) +
+				wholePolicy("successor", global, limit("PT1H"), lifecycle, after("terraform_data.slow")))
+			applied := w.applyElsewhere()
+			if applied.ok != (lifecycle == "") || slices.ContainsFunc(applied.patches(), func(r fixture.Request) bool { return r.Ref == global }) {
+				t.Errorf("the apply said:\n%s\nand sent:\n%s", applied.text, applied.log())
+			}
+			w.holds(global, expirationRule, lasts("PT1H"))
+		})
+	}
+}
+
+func TestAReasonDoesNotSendHalfATradeAhead(t *testing.T) {
+	w := newWorld(t)
+	w.arguments, w.options.PeerTimeouts.Weakening = gate, time.Minute
+	w.save(w.slowUntilApplyOf(ruleType(enablementRule)) + rule("p", global, enablementRule, byContext[enablementRule], because("CHG-1")) +
+		rule("p", global, contextRule, byContext[contextRule], after("terraform_data.slow")))
+	w.applyElsewhere().passes().isQuiet().sendsPatches(1)
+	w.isGuardedBy(global, false, true)
 }

@@ -2,6 +2,7 @@ package provider_test
 
 import (
 	"fmt"
+	"sync"
 	"testing"
 
 	"terraform-provider-pim/internal/fixture"
@@ -72,4 +73,14 @@ func TestADataSourceSeesTheWriteBeforeIt(t *testing.T) {
 func TestEachChangedRuleResourceIsOneReadOneWriteAndItsReadBack(t *testing.T) {
 	settings := rules{expirationRule: `maximum_duration = "PT1H"`, enablementRule: "require_ticket = true", approvalRule: "timeout_days = 2"}
 	newWorld(t).apply(ruleResources("p", exchange, settings), "-parallelism=1").passes().sendsRequests(1 + 3*3)
+}
+
+func TestAGroupsTwoPoliciesShareAReadUnlessOneDependsOnSomething(t *testing.T) {
+	w := newWorld(t)
+	owners := fixture.Owner(members.GroupID)
+	w.apply(wholePolicy("m", members, limit("PT1H"))+wholePolicy("o", owners, limit("PT1H")), "-parallelism=1").passes().sendsPatches(2).sendsRequests(6)
+
+	w.afterEachApply(sync.OnceFunc(func() { w.edit(owners, enablementRule, withMFA) }))
+	w.apply(wholePolicy("m", members, limit("PT2H")) + wholePolicy("o", owners, rules{enablementRule: "require_ticket = true"}, after("pim_role_policy.m"))).passes()
+	w.enables(owners, "MultiFactorAuthentication", "Ticketing")
 }

@@ -117,6 +117,15 @@ func (s Source) Manages(target policy.Target, rule policy.RuleID, asker string) 
 	return No
 }
 
+// MaySucceed reports whether a block may manage a rule of a policy that a replaced resource is leaving.
+// The resource's own block has chosen another policy, so it is no block that names this one.
+func (s Source) MaySucceed(target policy.Target, rule policy.RuleID, replacedType string) bool {
+	if len(s.byPolicy[target]) > 0 {
+		replacedType = ""
+	}
+	return s.Manages(target, rule, replacedType) != No
+}
+
 func (b *block) hasOnePolicyEach() bool {
 	return len(b.Module) == 0 && slices.ContainsFunc([]string{"role", "group_id", "scope"}, func(argument string) bool {
 		return slices.Contains(b.FromEachKey, argument)
@@ -132,11 +141,11 @@ type Blocks struct {
 
 // Blocks takes the arguments that the resource's configuration sets, each with its text, or "" where it has none.
 func (s Source) Blocks(typeName string, about policy.Subject, arguments map[string]string) Blocks {
-	l := Blocks{source: s, about: about}
+	bs := Blocks{source: s, about: about}
 	if s.complete {
-		l.candidates = slices.DeleteFunc(s.ofPolicy(about.Target), func(b *block) bool { return b.Type != typeName || !b.mayGive(arguments) })
+		bs.candidates = slices.DeleteFunc(s.ofPolicy(about.Target), func(b *block) bool { return b.Type != typeName || !b.mayGive(arguments) })
 	}
-	return l
+	return bs
 }
 
 func (b *block) mayGive(arguments map[string]string) bool {
@@ -157,29 +166,34 @@ func (b *block) ignores(attribute []string) bool {
 }
 
 // MayIgnore reports whether any of the blocks has an attribute in its ignore_changes.
-func (l Blocks) MayIgnore(attribute []string) bool {
-	return slices.ContainsFunc(l.candidates, func(b *block) bool { return b.ignores(attribute) })
+func (bs Blocks) MayIgnore(attribute []string) bool {
+	return slices.ContainsFunc(bs.candidates, func(b *block) bool { return b.ignores(attribute) })
 }
 
 // Ignores reports whether all of them have.
-func (l Blocks) Ignores(attribute []string) bool {
-	return len(l.candidates) > 0 && !slices.ContainsFunc(l.candidates, func(b *block) bool { return !b.ignores(attribute) })
+func (bs Blocks) Ignores(attribute []string) bool {
+	return len(bs.candidates) > 0 && !slices.ContainsFunc(bs.candidates, func(b *block) bool { return !b.ignores(attribute) })
 }
 
 // ShowsOnlyKnownNames reports whether the source rules out a misspelt name in the object at a path.
-func (l Blocks) ShowsOnlyKnownNames(known Names, path []string) bool {
-	return len(l.candidates) > 0 && !slices.ContainsFunc(l.candidates, func(b *block) bool {
-		return !l.source.configuration.ShowsOnlyKnownNames(b.index, known, path)
+func (bs Blocks) ShowsOnlyKnownNames(known Names, path []string) bool {
+	return len(bs.candidates) > 0 && !slices.ContainsFunc(bs.candidates, func(b *block) bool {
+		return !bs.source.configuration.ShowsOnlyKnownNames(b.index, known, path)
 	})
 }
 
+// MayFollowAnother reports whether the resource, or a module that holds it, may have a depends_on.
+func (bs Blocks) MayFollowAnother() bool {
+	return len(bs.candidates) == 0 || slices.ContainsFunc(bs.candidates, func(b *block) bool { return b.DependsOn })
+}
+
 // MayBeReplaced reports whether -replace or replace_triggered_by may name the resource.
-func (l Blocks) MayBeReplaced() bool {
-	if len(l.candidates) == 0 {
-		return len(l.source.replaces) > 0
+func (bs Blocks) MayBeReplaced() bool {
+	if len(bs.candidates) == 0 {
+		return len(bs.source.replaces) > 0
 	}
-	return slices.ContainsFunc(l.candidates, func(b *block) bool {
-		return b.ReplaceTriggered || slices.ContainsFunc(l.source.replaces, func(address string) bool { return b.mayHold(address, l.about) })
+	return slices.ContainsFunc(bs.candidates, func(b *block) bool {
+		return b.ReplaceTriggered || slices.ContainsFunc(bs.source.replaces, func(address string) bool { return b.mayHold(address, bs.about) })
 	})
 }
 

@@ -57,7 +57,7 @@ func (m *Meeting) writeTimeout(p Peer, fixable []review.Finding, seen []Peer) ti
 		return timeout{} // The plan has warned of it.
 	case planIsUnknown && refused && likelihood != outside.No:
 		return timeout{idle: m.timeouts.Apply, required: true}
-	case planIsUnknown && likelihood == outside.Likely && slices.ContainsFunc(fixable, isSerious) && !p.Change.Reason.Excuses():
+	case planIsUnknown && likelihood == outside.Likely && slices.ContainsFunc(fixable, isSerious), p.Change.Draft:
 		return m.room.optional(m.timeouts.Weakening)
 	}
 	return m.planTimeout(p, fixable)

@@ -27,6 +27,8 @@ type Resource struct {
 	Ignored    [][]string
 	// ReplaceTriggered says that it has replace_triggered_by.
 	ReplaceTriggered bool
+	// DependsOn says that it, or a module call above it, has depends_on.
+	DependsOn bool
 }
 
 var metaArguments = []string{"count", "for_each", "depends_on", "provider"}
@@ -35,6 +37,10 @@ func describe(c *call, b *block) Resource {
 	r := Resource{
 		Module: slices.Clone(c.path), Type: b.labels[0], Name: b.labels[1],
 		Repeated: b.repeats() || c.repeats(),
+	}
+	r.DependsOn = b.arguments["depends_on"] != nil
+	for above := c; above.parent != nil; above = above.parent {
+		r.DependsOn = r.DependsOn || above.block().arguments["depends_on"] != nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(b.arguments)) {
 		if !slices.Contains(metaArguments, name) {

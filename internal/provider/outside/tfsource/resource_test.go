@@ -16,13 +16,13 @@ func TestResourceDescribesItsBlock(t *testing.T) {
 			tree{"main.tf": policy("a", `for_each = var.roles`, `provider = pim.b`, `depends_on = []`, `role = "${each.key}"`,
 				`group_id = "a$${b}"`, `reason = "a${each.key}"`, `empty = ""`, `enabled = true`)},
 			Resource{
-				Arguments: []string{"empty", "enabled", "group_id", "reason", "role"}, Repeated: true,
+				Arguments: []string{"empty", "enabled", "group_id", "reason", "role"}, Repeated: true, DependsOn: true,
 				Literals: map[string]string{"empty": "", "group_id": "a${b}"}, FromEachKey: []string{"role"},
 			},
 		},
 		"repeated from above": {
-			tree{"main.tf": moduleCall("m", "./m", "count = 2"), "m/main.tf": moduleCall("n", "../n"), "n/main.tf": policy("a")},
-			Resource{Module: []string{"m", "n"}, Repeated: true},
+			tree{"main.tf": moduleCall("m", "./m", "count = 2", "depends_on = [a.b]"), "m/main.tf": moduleCall("n", "../n"), "n/main.tf": policy("a")},
+			Resource{Module: []string{"m", "n"}, Repeated: true, DependsOn: true},
 		},
 		"ignored paths": {
 			tree{"main.tf": policy("a", lifecycle(`ignore_changes = [a.b, a["c"], "d.e", f[0], "${g}"]`, `replace_triggered_by = [terraform_data.x]`))},
