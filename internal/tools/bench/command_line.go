@@ -39,7 +39,10 @@ func measureCommandLine(b bench) error {
 
 	fmt.Printf("\ntfpim on a recording of 1,000 policies: the median time and the highest memory of %d runs. The goal is under 5 s and 200 MB.\n\n"+
 		"| Command | Time | CPU | Memory |\n|---|---|---|---|\n", repeats)
-	for _, command := range []string{"adopt", "report --format html"} {
+	if err := os.WriteFile(filepath.Join(dir, "standard.yaml"), []byte(largeStandard()), 0o600); err != nil {
+		return err
+	}
+	for _, command := range []string{"adopt", "report --format html", "report --format html --standard standard.yaml"} {
 		var walls, cpus []time.Duration
 		var highest usage
 		for run := range repeats {
@@ -55,10 +58,28 @@ func measureCommandLine(b bench) error {
 	return nil
 }
 
+// largeStandard has 50 controls that each cover every policy, and 200 exceptions. A third of the policies fail the first control.
+func largeStandard() string {
+	floors := []string{
+		"expiration: { maximum_duration: PT8H }", "enablement: { require_justification: true }",
+		"notifications: { admin: { level: All } }", "notifications: { requestor: { default_recipients: true } }",
+	}
+	text := "controls:\n  - { id: mfa, at_least: { activation: { enablement: { require_mfa: true } } } }\n"
+	for n := range 49 {
+		text += fmt.Sprintf("  - { id: c%d, at_least: { activation: { %s } } }\n", n, floors[n%len(floors)])
+	}
+	text += "exceptions:\n"
+	for n := range 200 {
+		text += fmt.Sprintf("  - { control: mfa, role: member, group_id: %s, reason: Bench, owner: ada@example.com }\n", groupID(n))
+	}
+	return text
+}
+
 // runMetered goes through the meter because Linux counts a parent's peak memory as its child's too.
 func (b bench) runMetered(tfpim string, args []string) (c cost, err error) {
 	usageFile := tfpim + ".usage"
 	cmd := exec.CommandContext(b.ctx, b.meter, args...)
+	cmd.Dir = filepath.Dir(tfpim)
 	cmd.Env = append(slices.DeleteFunc(os.Environ(), tfrun.IsUserSetting), meteredProviderVariable+"="+tfpim, usageFileVariable+"="+usageFile)
 	started := time.Now()
 	output, err := cmd.CombinedOutput()

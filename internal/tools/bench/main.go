@@ -21,7 +21,7 @@ func main() {
 	if provider := os.Getenv(meteredProviderVariable); provider != "" {
 		os.Exit(meter(provider))
 	}
-	only := flag.String("only", "requests,azure,overhead,scale,limits,cli", "the parts to run")
+	only := flag.String("only", "requests,azure,overhead,scale,warnings,limits,cli", "the parts to run")
 	provider := flag.String("provider", "", "a built provider to measure in place of this source, such as an earlier release")
 	flag.Parse()
 
@@ -36,7 +36,8 @@ func main() {
 
 func run(ctx context.Context, only []string, provider string) error {
 	parts := map[string]func(bench) error{
-		"requests": measureRequests, "azure": measureAzure, "overhead": measureOverhead, "scale": measureScale, "limits": measureLimits, "cli": measureCommandLine,
+		"requests": measureRequests, "azure": measureAzure, "overhead": measureOverhead, "scale": measureScale, "warnings": measureWarnings,
+		"limits": measureLimits, "cli": measureCommandLine,
 	}
 	if i := slices.IndexFunc(only, func(name string) bool { return parts[name] == nil }); i >= 0 {
 		return fmt.Errorf("-only has %q. The parts are %s", only[i], strings.Join(slices.Sorted(maps.Keys(parts)), ", "))

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -67,7 +68,9 @@ func (r *rig) close() error {
 
 // cost is what one Terraform command took.
 type cost struct {
-	wall time.Duration
+	output []byte
+	// allCPU is that of Terraform and the provider together.
+	wall, allCPU time.Duration
 	// requests counts the throttled ones too.
 	requests, throttled int
 	usage
@@ -79,12 +82,14 @@ func (r *rig) terraform(args ...string) (c cost) {
 	}
 	r.server.ResetRequests()
 	started := time.Now()
-	output, err := r.workspace.Command(r.ctx, append(args, "-no-color")...).CombinedOutput()
+	cmd := r.workspace.Command(r.ctx, slices.Insert(args, 1, "-no-color")...)
+	output, err := cmd.CombinedOutput()
 	refused := err != nil && strings.Contains(strings.Join(strings.Fields(string(output)), " "), r.refusal)
 	if c.wall = time.Since(started); refused != (r.refusal != "") || (err != nil && !refused) {
 		r.err = fmt.Errorf("terraform %s: %v\n%s", args[0], fmt.Sprint(err), output[max(0, len(output)-3000):])
 		return c
 	}
+	c.output, c.allCPU = output, cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()
 	for _, request := range r.server.Requests() {
 		if c.requests++; request.Status == http.StatusTooManyRequests {
 			c.throttled++
