@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/csv"
+	"fmt"
 	"io"
 	"regexp"
 	"strconv"
@@ -23,18 +24,36 @@ func (r Report) WriteCSV(w io.Writer) error {
 			keys, titles = append(keys, k), append(titles, SettingName(k))
 		}
 	}
+	titles = append(titles, "fix", "exceptions")
+	exceptions := map[string][]string{}
+	for _, e := range r.Exceptions {
+		exceptions[e.Policy] = append(exceptions[e.Policy], fmt.Sprintf("%s: %s. Owner: %s. Until: %s. Reason: %s", e.Control, e.Standing(), e.Owner, e.Until(), e.Reason))
+	}
 	lines := [][]string{titles}
 	for _, p := range r.Policies {
 		cells := p.csvSummary()
 		for _, k := range keys {
 			cells = append(cells, r.plainValue(p.Rules, k))
 		}
+		cells = append(cells, p.fix(), strings.Join(exceptions[p.Target.String()], " | "))
 		for i, text := range cells {
 			cells[i] = inert(text)
 		}
 		lines = append(lines, cells)
 	}
 	return csv.NewWriter(w).WriteAll(lines)
+}
+
+// fix meets all of a policy's findings, as one HCL object. That fits on a line, and provider::pim::merge takes it.
+func (p Policy) fix() string {
+	var all policy.Rules
+	for _, f := range p.Findings {
+		all = f.fix.Merge(all).Merge(all.AtLeast(f.fix)) // Of two fixes for one setting, the stricter wins.
+	}
+	if len(all) == 0 {
+		return ""
+	}
+	return "{ " + strings.ReplaceAll(all.HCL(), "\n", ", ") + " }"
 }
 
 func (p Policy) csvSummary() []string {

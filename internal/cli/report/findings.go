@@ -27,6 +27,7 @@ type Finding struct {
 	// General is Message without the policy's name, for policies that share the finding.
 	General string `json:"-"`
 	keys    []policy.Key
+	fix     policy.Rules
 }
 
 // Exception says what the company has accepted, who owns that, and until when.
@@ -62,7 +63,7 @@ func (p *Policy) addFindings(findings []baseline.Finding) {
 	for _, f := range findings {
 		shown := Finding{
 			Baseline: f.Baseline, Control: f.Control, Title: f.Title, Severity: f.Severity, Result: f.Result, RuleID: f.Keys[0].Rule.String(),
-			Message: f.Sentence(p.Label()), General: f.Sentence("the role"), Fix: f.Fix.HCL(), HeldRole: policy.BuiltInRoleName(f.HeldRoleID), keys: f.Keys,
+			Message: f.Sentence(p.Label()), General: f.Sentence("the role"), Fix: f.Fix.HCL(), HeldRole: policy.BuiltInRoleName(f.HeldRoleID), keys: f.Keys, fix: f.Fix,
 		}
 		if f.IsAccepted() {
 			shown.Exception = new(exceptionOf(f.Exception, audit.Accepted, p.Label()))
