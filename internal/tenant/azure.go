@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"terraform-provider-pim/internal/microsoft/arm"
 	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/pim/policy"
 )
@@ -50,10 +51,15 @@ func (a azure) worthABatch(batch policy.Target, first bool, _ int) (worth bool) 
 
 func (a azure) readBatch(ctx context.Context, batch policy.Target) ([]policy.Live, error) {
 	policies, err := a.read(ctx, batch)
+	return policies, ScopeError(batch.Scope, err)
+}
+
+// ScopeError turns a refusal to list a scope's policies into a *MissingError, where the scope may be the cause.
+func ScopeError(scope string, err error) error {
 	if mayHideAScope(err) {
-		err = &MissingError{Target: batch, Cause: err}
+		return &MissingError{Target: policy.Target{Scope: scope}, Cause: err}
 	}
-	return policies, err
+	return err
 }
 
 func (a azure) read(ctx context.Context, of policy.Target) (policies []policy.Live, _ error) {
@@ -90,21 +96,19 @@ func (a azure) readAlone(ctx context.Context, target policy.Target) policy.Live 
 
 // mayHideAScope holds for what a scope that is new, or deleted, can answer.
 func mayHideAScope(err error) bool {
-	ofTheTenant := []string{policy.CodeNoLicence, policy.CodeNotOnboarded, policy.CodeRefusedByPIM}
+	otherCauses := []string{policy.CodeNoLicence, policy.CodeNotOnboarded, policy.CodeRefusedByPIM, policy.CodeNoSuchVersion, policy.CodeNoRoleSetting}
 	return slices.Contains([]int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound}, transport.Status(err)) &&
-		!slices.ContainsFunc(ofTheTenant, func(code string) bool { return transport.HasCode(err, code) })
+		!slices.ContainsFunc(otherCauses, func(code string) bool { return transport.HasCode(err, code) })
 }
 
 func (a azure) existence(ctx context.Context, target policy.Target) (Existence, error) {
-	switch err := a.t.arm.ReadScope(ctx, target.Scope); transport.Status(err) {
-	case http.StatusNotFound:
+	switch err := a.t.arm.ReadScope(ctx, target.Scope); {
+	case arm.SaysDeleted(err):
 		return Deleted, nil
-	case http.StatusForbidden, http.StatusBadRequest:
+	case slices.Contains([]int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound}, transport.Status(err)):
 		return Hidden, nil
-	default:
-		if err != nil || target.BuiltInName() != "" {
-			return Exists, err
-		}
+	case err != nil || target.BuiltInName() != "":
+		return Exists, err
 	}
 	if listing := a.t.listAzureRoles(ctx, target.Scope, missAge); listing.err == nil && listing.names[target.RoleID] == "" {
 		return Deleted, nil

@@ -2,6 +2,7 @@ package tenant
 
 import (
 	"context"
+	"net/http"
 
 	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/pim/policy"
@@ -14,6 +15,14 @@ type directory struct{ graphPatcher }
 func (t *Tenant) DirectoryRoles(ctx context.Context) ([]policy.Target, error) {
 	policyIDs, err := t.readBatch(ctx, policy.Target{}, anyMoment)
 	targets := make([]policy.Target, 0, len(policyIDs))
+	if BlamesAPolicy(err) { // Even the list without rules is refused, so the definitions must tell which roles there are.
+		if listing := t.listDefinitions(ctx, anyAge); listing.err == nil {
+			for id := range listing.names {
+				targets = append(targets, policy.Target{RoleID: id})
+			}
+			return targets, nil
+		}
+	}
 	for target := range policyIDs {
 		targets = append(targets, policy.Target{RoleID: t.templateID(ctx, target.RoleID)})
 	}
@@ -40,13 +49,18 @@ func (d directory) worthABatch(_ policy.Target, first bool, writers int) bool {
 
 func (d directory) readBatch(ctx context.Context, _ policy.Target) ([]policy.Live, error) {
 	policies, err := d.t.client.DirectoryPolicies(ctx)
-	if !transport.KeptFailing(err) {
+	if !transport.KeptFailing(err) && !MayBeOfOnePolicy(err) {
 		return policies, err
 	}
 	// The list without rules tells one broken role from an outage, in which
 	// case every role would otherwise be retried in turn.
 	d.t.log.DebugContext(ctx, "Reading role by role, because the list of all roles fails", "error", err.Error())
-	policies, err = d.t.client.DirectoryPolicyIDs(ctx)
+	mayHavePassed := transport.KeptFailing(err) && transport.Status(err) != http.StatusInternalServerError
+	if policies, err = d.t.client.DirectoryPolicyIDs(ctx); err == nil && mayHavePassed {
+		if whole, err := d.t.client.DirectoryPolicies(ctx); err == nil { // One more try may spare a request for each role.
+			return whole, nil
+		}
+	}
 	d.t.mu.Lock()
 	defer d.t.mu.Unlock()
 	d.t.roleByRole = err == nil

@@ -3,6 +3,7 @@ package tenant
 import (
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -107,4 +108,17 @@ func (e *ListError) Unwrap() error { return e.Err }
 func (e *MissingError) MayBeCreated() bool {
 	return e.Target.IsGroup() || (e.Target.IsAzure() && transport.Status(e.Cause) == http.StatusNotFound &&
 		!transport.HasCode(e.Cause, policy.CodeNoSubscription))
+}
+
+// BlamesAPolicy is MayBeOfOnePolicy without 403, for a caller who is about to blame a policy and not a permission.
+func BlamesAPolicy(err error) bool {
+	return MayBeOfOnePolicy(err) && transport.Status(err) != http.StatusForbidden
+}
+
+// MayBeOfOnePolicy reports whether a list of policies may have failed for the sake of one of them.
+// It holds for any refusal but those that are known to be of the caller or the tenant.
+func MayBeOfOnePolicy(err error) bool {
+	status := transport.Status(err)
+	refused := status/100 == 4 && status != http.StatusUnauthorized && !transport.IsOutage(err)
+	return refused && !slices.ContainsFunc([]string{policy.CodeNoPermission, policy.CodeNoLicence}, func(code string) bool { return transport.HasCode(err, code) })
 }

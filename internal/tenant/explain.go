@@ -107,6 +107,8 @@ func explainRefusal(answer *transport.Error) string {
 	case transport.HasCode(answer, policy.CodeMFAConflict):
 		return "PIM does not allow MFA and an authentication context together. Set require_mfa = false or enabled = false, " +
 			"in one pim_role_policy or in a resource that this one has in its depends_on."
+	case transport.HasCode(answer, policy.CodeNoRoleSetting):
+		return damagedPolicy
 	case answer.Service == arm.Service:
 		return explainAzureRefusal(answer)
 	case transport.HasCode(answer, policy.CodeLocked):
@@ -125,18 +127,29 @@ func explainRefusal(answer *transport.Error) string {
 	return "Graph refused the request. Check graph_endpoint and api_version, and quote the request id to Microsoft support."
 }
 
+const damagedPolicy = "The service cannot read a role's settings, so that policy is probably damaged on Microsoft's side. " +
+	"Run again later. If it keeps happening, quote the request id to their support."
+
 func explainGaveUp(gaveUp *transport.GaveUpError) string {
+	if gaveUp.Damaged {
+		return damagedPolicy
+	}
 	text := fmt.Sprintf("The request kept failing within retry_timeout (%s). Run again later, or raise retry_timeout.", gaveUp.Timeout)
 	if gaveUp.Brief {
 		text = "The request kept failing. Run again later."
 	}
 	switch transport.Status(gaveUp) {
+	case http.StatusInternalServerError:
+		if gaveUp.ManyDamaged {
+			return "The rules of many policies keep failing, so " + gaveUp.Service + " itself is probably failing. Run again later."
+		}
+		return text + " If only this role fails, its policy is damaged on Microsoft's side: quote the request id to their support."
 	case http.StatusTooManyRequests:
 		return fmt.Sprintf("%s is throttling for longer than retry_timeout (%s) allows. Run again later, or raise retry_timeout.", gaveUp.Service, gaveUp.Timeout)
 	case 0:
 		return text + "\n\n" + gaveUp.Last.Error()
 	}
-	return text + " If only this role fails, its policy is damaged on Microsoft's side: quote the request id to their support."
+	return text
 }
 
 const newRoleAdvice = " For a role that this apply creates, leave its template_id for Entra to choose and write " +

@@ -20,6 +20,12 @@ func endpointArgument(service string) string {
 func explainAzureRefusal(answer *transport.Error) string {
 	grant := fmt.Sprintf("Give the caller the role %s at this scope, and run again.", answer.Permission)
 	switch {
+	case transport.HasCode(answer, policy.CodeScopeLocked):
+		return "A resource lock forbids changes at this scope. It is on the scope or on one above it, which Azure's answer names. " +
+			"Remove the lock, apply, and put the lock back."
+	case transport.HasCode(answer, policy.CodeNoSuchVersion):
+		return "Azure does not offer this request's API version for this kind of scope. That does not mean that the scope is gone. " +
+			"Check the resource type in the scope's id, and api_version."
 	case answer.Status == http.StatusForbidden:
 		return "Azure refused the request because the caller lacks a role. " + grant + " Graph permissions and Entra roles play no part."
 	case transport.HasCode(answer, policy.CodeRefusedByPIM):
@@ -46,6 +52,9 @@ func explainMissingInAzure(missing *MissingError) (text string) {
 		return "Azure has no such scope, so it was deleted or scope is wrong."
 	case !refused:
 		text = "Azure lists no policy for this role at this scope. A custom role has one only where it is assignable, and a new one can take a while to get it."
+		if policy.KindOfScope(missing.Target.Scope) == policy.ManagementGroup {
+			text += " A management group is also reported to list none for a role that has never been assigned there. If that is so here, assign the role once in PIM."
+		}
 	case answer.Status == http.StatusNotFound:
 		text = "Azure does not find the scope. Check it. A new one can take minutes to settle: run again, or raise consistency_timeout for an apply."
 	default:

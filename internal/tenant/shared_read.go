@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/pim/policy"
 )
 
@@ -82,10 +81,11 @@ func (t *Tenant) read(ctx context.Context, target policy.Target, since moment) e
 	var writers int
 	t.withBatch(target, func(b *batch) { writers = b.writers })
 	if f := t.familyOf(target); f.worthABatch(f.batchOf(target), since == anyMoment, writers) {
-		if _, err := t.readBatch(ctx, target, since); err != nil {
-			if missing := asMissing(err); missing != nil {
-				err = &MissingError{Target: target, Cause: missing.Cause}
-			}
+		_, err := t.readBatch(ctx, target, since)
+		if missing := asMissing(err); missing != nil {
+			return entry{Live: policy.Live{Target: target, Err: &MissingError{Target: target, Cause: missing.Cause}}}
+		}
+		if err != nil && !MayBeOfOnePolicy(err) {
 			return entry{Live: policy.Live{Target: target, Err: err}}
 		}
 	}
@@ -137,8 +137,7 @@ func (t *Tenant) readAlone(ctx context.Context, target policy.Target, since mome
 	}
 	began := t.now()
 	e := entry{t.familyOf(target).readAlone(ctx, target), began}
-	// A caller that retries for longer may fare better than one that tried briefly.
-	if e.Err == nil || (ctx.Err() == nil && !transport.IsBrief(ctx)) {
+	if e.Err == nil || ctx.Err() == nil {
 		t.store(e)
 	}
 	return e

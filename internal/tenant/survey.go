@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -29,8 +30,6 @@ type Selection struct {
 	AlsoRoles []string
 	// Wait gives a new group time to appear.
 	Wait bool
-	// Progress, where set, is told after each policy how many have been read.
-	Progress func(done, total int)
 }
 
 // Named is a policy, or the reason that it cannot be read, with its role's name.
@@ -68,17 +67,25 @@ func (t *Tenant) ReadNamed(ctx context.Context, target policy.Target, wait bool)
 
 // ReadAll reads policies, in the order given.
 func (t *Tenant) ReadAll(ctx context.Context, targets []policy.Target, wait bool) []Named {
-	return readEach(targets, nil, func(target policy.Target) Named { return t.ReadNamed(ctx, target, wait) })
+	return readEach(targets, t.progress, func(target policy.Target) Named { return t.ReadNamed(ctx, target, wait) })
 }
 
+// readEach stops asking a service that is in an outage. The policies that are left get that error.
 func readEach(targets []policy.Target, progress func(done, total int), read func(policy.Target) Named) []Named {
 	policies := make([]Named, len(targets))
 	var done atomic.Int64
+	var outages sync.Map // by service
 	var readers errgroup.Group
 	readers.SetLimit(parallelReads)
 	for i, target := range targets {
 		readers.Go(func() error {
-			if policies[i] = read(target); progress != nil {
+			if outage, is := outages.Load(target.Service()); is {
+				policies[i].Target, policies[i].RoleName, policies[i].Err = target, target.BuiltInName(), outage.(error)
+				return nil
+			}
+			if policies[i] = read(target); transport.IsOutage(policies[i].Err) {
+				outages.Store(target.Service(), policies[i].Err)
+			} else if progress != nil {
 				progress(int(done.Add(1)), len(targets))
 			}
 			return nil
@@ -112,7 +119,7 @@ func (t *Tenant) Survey(ctx context.Context, s Selection) ([]Named, error) {
 		return cmp.Or(cmp.Compare(a.Scope, b.Scope), cmp.Compare(a.String(), b.String()))
 	})
 
-	policies := readEach(slices.Compact(targets), s.Progress, func(target policy.Target) Named {
+	policies := readEach(slices.Compact(targets), t.progress, func(target policy.Target) Named {
 		if named[target] {
 			return t.ReadNamed(ctx, target, s.Wait)
 		}
@@ -167,5 +174,5 @@ func bothRoles(groupIDs []string) (targets []policy.Target) {
 func isOfOnePolicy(err error) bool {
 	_, signIn := errors.AsType[*transport.SignInError](err)
 	ofTheRun := slices.Contains([]int{http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests}, transport.Status(err))
-	return err != nil && !signIn && !ofTheRun && !errors.Is(err, context.Canceled)
+	return err != nil && !signIn && !ofTheRun && !transport.IsOutage(err) && !errors.Is(err, context.Canceled)
 }

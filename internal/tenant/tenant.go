@@ -26,6 +26,8 @@ type Options struct {
 	Aliases Aliases
 	// Recorded is set for a recording, in which a policy that is missing may only have been left out.
 	Recorded bool
+	// Progress, where set, is told how many of the policies that are read together are done.
+	Progress func(done, total int)
 	Clock    clock.Clock
 	Logger   *slog.Logger
 }
@@ -46,6 +48,7 @@ type Tenant struct {
 	consistencyTimeout time.Duration
 	aliases            Aliases
 	recorded           bool
+	progress           func(done, total int)
 	clock              clock.Clock
 	log                *slog.Logger
 
@@ -82,6 +85,7 @@ func New(clients connect.Clients, o Options) *Tenant {
 		consistencyTimeout: cmp.Or(o.ConsistencyTimeout, DefaultConsistencyTimeout),
 		aliases:            o.Aliases,
 		recorded:           o.Recorded,
+		progress:           o.Progress,
 		clock:              cmp.Or[clock.Clock](o.Clock, clock.System{}),
 		log:                cmp.Or(o.Logger, slog.New(slog.DiscardHandler)),
 		entries:            map[policy.Target]entry{},

@@ -126,3 +126,22 @@ func TestOneSignInGivesEachServiceItsOwnToken(t *testing.T) {
 	}
 	w.apply(wholePolicy("a", azureOwner, limit("PT2H")) + wholePolicy("b", global, limit("PT1H"))).passes().sendsPatches(2) // The world checks where each token went.
 }
+
+func TestACustomRoleByItsAzurermIDThroughALockAndARefusedVersion(t *testing.T) {
+	w := newWorld(t)
+	ref := fixture.Azure(fixture.ResourceScope, fixture.AzureCustomRoleID)
+	role := fixture.SubscriptionScope + "/providers/Microsoft.Authorization/roleDefinitions/" + ref.RoleID + "|" + fixture.SubscriptionScope
+	config := block("resource", ruleType(expirationRule), "p", fmt.Sprintf("scope = %q", ref.Scope), fmt.Sprintf("role = %q", role), chooseRule(expirationRule), `maximum_duration = "PT1H"`)
+
+	w.server.Inject(fixture.Fault{Kind: fixture.GraphError, Status: http.StatusConflict, Code: "ScopeLocked", Message: "Locked: '/subscriptions/above'.", Match: isPatch})
+	w.apply(config).fails("A resource lock", "/subscriptions/above").neverSays("arm_endpoint").neverWaits()
+	w.server.ClearFaults()
+	w.converge(config)
+	w.holds(ref, expirationRule, lasts("PT1H"))
+
+	w.server.Inject(fixture.Fault{Kind: fixture.GraphError, Status: http.StatusNotFound, Code: "InvalidResourceType"})
+	w.apply(config, "-refresh-only").fails("does not mean that the scope is gone")
+	if len(w.state()) != 1 {
+		t.Error("the resource left the state")
+	}
+}

@@ -144,6 +144,16 @@ func TestOneBrokenRoleFailsAlone(t *testing.T) {
 	}
 }
 
+func TestARoleThatMakesTheListAnswer404FailsAlone(t *testing.T) {
+	w := newWorld(t)
+	broken := w.role("Global Reader")
+	w.server.Inject(fixture.Fault{Kind: fixture.GraphError, Status: http.StatusNotFound, Code: "RoleSettingNotFound", Match: func(r fixture.Request) bool {
+		return r.Query.Has("$expand") && r.Ref.GroupID == "" && (r.Ref.RoleID == "" || r.Ref.RoleID == broken.RoleID)
+	}})
+	w.apply(everyKind("PT1H")+`data "pim_role_policies" "all" {}`).passes().warns("Leaving out", `"Global Reader"`, "damaged").neverWaits()
+	w.everyKindHolds("PT1H")
+}
+
 func TestRefusalsFailAtOnceWithTheCure(t *testing.T) {
 	t.Parallel()
 	granted := func(permissions ...string) fixture.Switches {

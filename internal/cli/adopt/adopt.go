@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"slices"
 
+	"terraform-provider-pim/internal/cli/command"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
 )
@@ -73,7 +74,7 @@ func Build(policies []tenant.Named, names Names, gaps ...string) Module {
 
 	l := findLayers(members)
 	module := Module{Policies: len(members), Files: append(readFixedFiles(),
-		File{"roles.tf", rolesFile(l.tiers, members, unmanagedHeading(gaps, unread))},
+		File{"roles.tf", rolesFile(l.tiers, members, append(unmanagedHeading(gaps, unread), command.KeptParts(policies)...))},
 		File{"settings.tf", settingsFile(l, members, names)},
 	)}
 	for _, t := range l.tiers {

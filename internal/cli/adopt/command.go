@@ -29,7 +29,7 @@ func NewCommand(s command.Surroundings) *cobra.Command {
 		Example: "  tfpim adopt --out pim --discover-groups",
 		RunE:    func(cmd *cobra.Command, _ []string) error { return run(cmd.Context(), s, &src, out) },
 	}
-	cmd.Flags().StringVar(&out, "out", "", "the `folder` to write, which must be new or empty")
+	cmd.Flags().StringVar(&out, "out", "", "the `folder` to write, which must be new, or hold no more than a fresh repository does")
 	src.AddFlags(cmd)
 	return cmd
 }
@@ -41,11 +41,8 @@ func run(ctx context.Context, s command.Surroundings, src *command.Source, out s
 	if _, err := CheckFolder(out); err != nil { // Before a read that can take minutes.
 		return err
 	}
-	t, err := s.Open(src)
-	if err != nil {
-		return err
-	}
-	policies, gaps, err := s.Survey(ctx, t, src)
+	reader := s.NewReader(src)
+	policies, gaps, err := reader.Survey(ctx)
 	if err != nil {
 		return err
 	}
@@ -55,12 +52,18 @@ func run(ctx context.Context, s command.Surroundings, src *command.Source, out s
 	if err := checkAdoptable(policies); err != nil {
 		return err
 	}
-	names, unnamed := namesForModule(ctx, s, t, policies)
+	names, unnamed := namesForModule(ctx, reader, policies)
+	if err := reader.Finish(ctx); err != nil {
+		return err
+	}
 	module := Build(policies, names, gaps...)
 	if err := module.Write(ctx, out); err != nil {
 		return err
 	}
-	warnOfModuleGaps(s, policies, unnamed, src)
+	warnOfModuleGaps(s, policies)
+	if unnamed > 0 {
+		fmt.Fprintf(s.Stderr, "Note: no name could be read for %d of the ids. The module works as it is. %s\n\n", unnamed, whyUnnamed(reader, src))
+	}
 	printAdoption(s, module, out, src.Folder)
 	return nil
 }
@@ -73,17 +76,15 @@ func checkAdoptable(policies []tenant.Named) error {
 	}
 	for _, p := range policies {
 		if p.Err != nil && !p.Skippable {
-			return fmt.Errorf("cannot read %s, so nothing was written. %s", p.Subject().Label(), tenant.Explain(p.Err))
+			return fmt.Errorf("cannot read %s, so nothing was written. %s", p.Subject().Label(), command.Explain(p.Err))
 		}
 	}
 	return nil
 }
 
 // namesForModule also counts the users, groups and custom roles that are left with only an id.
-func namesForModule(ctx context.Context, s command.Surroundings, t *tenant.Tenant, policies []tenant.Named) (_ Names, unnamed int) {
-	progress := s.NewProgress()
-	defer progress.End()
-	progress.Step("Reading names")
+func namesForModule(ctx context.Context, reader *command.Reader, policies []tenant.Named) (_ Names, unnamed int) {
+	reader.Step("Reading names")
 
 	var users, groups []string
 	for _, p := range policies {
@@ -96,29 +97,34 @@ func namesForModule(ctx context.Context, s command.Surroundings, t *tenant.Tenan
 		}
 	}
 	principals := policy.Approvers{Users: policy.NewIDSet(users...), Groups: policy.NewIDSet(groups...)}
-	names := t.Names(ctx, principals)
+	names := reader.Tenant.Names(ctx, principals)
 	unnamed += len(policy.NewIDSet(slices.Concat(users, groups)...)) - len(names)
 	if slices.ContainsFunc(policies, func(p tenant.Named) bool { return p.Rules.ContextOn() }) {
-		maps.Copy(names, t.ClaimNames(ctx))
+		maps.Copy(names, reader.Tenant.ClaimNames(ctx))
 	}
 	return names, unnamed
 }
 
-func warnOfModuleGaps(s command.Surroundings, policies []tenant.Named, unnamed int, src *command.Source) {
+func warnOfModuleGaps(s command.Surroundings, policies []tenant.Named) {
 	for _, p := range policies {
 		if p.Err != nil {
 			fmt.Fprintf(s.Stderr, "Warning: %s cannot be read, and is NOT managed. The top of roles.tf says so too. %s\n\n",
-				p.Subject().Label(), tenant.Explain(p.Err))
+				p.Subject().Label(), command.Explain(p.Err))
 		}
 	}
-	if unnamed == 0 {
-		return
+	for _, kept := range command.KeptParts(policies) {
+		fmt.Fprintf(s.Stderr, "Note: %s\n\n", kept)
 	}
-	cure := "User.ReadBasic.All, GroupMember.Read.All and RoleManagement.Read.Directory give their names."
-	if src.Recorded != nil {
-		cure = "the recording lacks them. Record again, and see what that says it goes on without."
+}
+
+func whyUnnamed(reader *command.Reader, src *command.Source) string {
+	switch fault := reader.SignInFault(); {
+	case src.Folder != "":
+		return "Unless those are of deleted objects,\nthe recording lacks them. Record again, and see what that says it goes on without."
+	case fault != nil:
+		return command.Explain(fault)
 	}
-	fmt.Fprintf(s.Stderr, "Note: no name could be read for %d of the ids. The module works as it is. Unless those are of deleted objects,\n%s\n\n", unnamed, cure)
+	return "Unless those are of deleted objects,\nUser.ReadBasic.All, GroupMember.Read.All and RoleManagement.Read.Directory give their names."
 }
 
 func printAdoption(s command.Surroundings, module Module, out, recording string) {

@@ -7,22 +7,48 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 
 	"terraform-provider-pim/internal/support/staging"
 )
 
-// CheckFolder accepts a folder that is empty or not there yet.
+// CheckFolder accepts a folder that can be written, and that is not there yet or holds no more than a fresh repository.
 func CheckFolder(dir string) (exists bool, _ error) {
-	if _, err := os.Lstat(dir); errors.Is(err, fs.ErrNotExist) {
-		return false, nil
+	nearest := filepath.Clean(dir)
+	for !isThere(nearest) && nearest != filepath.Dir(nearest) {
+		nearest = filepath.Dir(nearest)
 	}
-	switch entries, err := os.ReadDir(dir); {
-	case err != nil:
-		return true, fmt.Errorf("cannot use %q as a folder: %w. Give --out a new or empty folder", dir, err)
-	case len(entries) > 0:
-		return true, fmt.Errorf("%q already holds %q, and nothing is overwritten. Give --out a new or empty folder", dir, entries[0].Name())
+	if exists = isThere(dir); exists {
+		entries, err := os.ReadDir(dir)
+		if err != nil {
+			return true, fmt.Errorf("cannot use %q as a folder: %w. Give --out a new or empty folder", dir, err)
+		}
+		if i := slices.IndexFunc(entries, isInTheWay); i >= 0 {
+			return true, fmt.Errorf("%q already holds %q, and nothing is overwritten. Give --out a new or empty folder", dir, entries[i].Name())
+		}
 	}
-	return true, nil
+	if err := staging.CheckWritable(nearest); err != nil {
+		return exists, cannotWrite(dir, err)
+	}
+	return exists, nil
+}
+
+func isThere(path string) bool {
+	_, err := os.Lstat(path)
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+// ofAFreshRepository matches what git, a host of repositories or a file manager puts in a new folder.
+var ofAFreshRepository = regexp.MustCompile(`(?i)^(\..*|(README|LICEN[CS]E|CODEOWNERS)(\.(md|txt|rst))?|Thumbs\.db|desktop\.ini)$`)
+
+// isInTheWay also holds for .terraform, which may tie the folder to another configuration's state.
+func isInTheWay(entry fs.DirEntry) bool {
+	return entry.Name() == ".terraform" || !ofAFreshRepository.MatchString(entry.Name())
+}
+
+func cannotWrite(dir string, err error) error {
+	return fmt.Errorf("cannot write to %q: %w. Nothing was written. Give --out a folder that you can write to", dir, err)
 }
 
 // Write saves all of the module in dir, or none of it.
@@ -43,7 +69,7 @@ func (m Module) Write(ctx context.Context, dir string) error {
 	case ctx.Err() != nil:
 		return errors.New("interrupted. Nothing was written")
 	}
-	return fmt.Errorf("cannot write to %q: %w. Nothing was written. Give --out a folder that you can write to", dir, err)
+	return cannotWrite(dir, err)
 }
 
 // fill removes the files that it made unless it could make them all.

@@ -42,3 +42,19 @@ func TestAWriteThatFailsLeavesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestAFreshRepositoryCountsAsEmpty(t *testing.T) {
+	for name, accepted := range map[string]bool{
+		".git": true, ".gitignore": true, ".DS_Store": true, "README.md": true, "LICENSE": true,
+		"main.tf": false, "README.tf": false, "terraform.tfstate": false, ".terraform": false, "src": false,
+	} {
+		dir := t.TempDir()
+		if err := os.Mkdir(filepath.Join(dir, name), 0o700); err != nil {
+			t.Fatal(err)
+		}
+		err := twoFiles.Write(t.Context(), dir)
+		if left, _ := os.ReadDir(dir); (err == nil) != accepted || (len(left) == 3) != accepted {
+			t.Errorf("beside %s: %v, and the files %v", name, err, left)
+		}
+	}
+}

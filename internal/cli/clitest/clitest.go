@@ -24,15 +24,23 @@ type Shell struct {
 }
 
 func NewShell(t *testing.T, tenant *fixture.Tenant) *Shell {
-	fake := clock.NewFake(time.Date(2026, 12, 1, 12, 0, 0, 0, time.UTC))
-	sh := &Shell{T: t, Server: fixture.New(tenant, fixture.Options{Now: fake.Now})}
+	sh := NewShellWithoutSocket(t, tenant, clock.NewFake(time.Date(2026, 12, 1, 12, 0, 0, 0, time.UTC)))
 	listener := sh.Server.Start()
 	t.Cleanup(listener.Close)
-	sh.Env = map[string]string{
-		"PIM_GRAPH_ENDPOINT": listener.URL, "PIM_ACCESS_TOKEN": fixture.AccessToken,
-		"PIM_ARM_ENDPOINT": listener.URL, "PIM_ARM_ACCESS_TOKEN": fixture.ARMAccessToken,
+	sh.Env["PIM_GRAPH_ENDPOINT"], sh.Env["PIM_ARM_ENDPOINT"], sh.SignIn.Transport = listener.URL, listener.URL, nil
+	return sh
+}
+
+// NewShellWithoutSocket hands each request straight to the fixture, as testing/synctest needs.
+func NewShellWithoutSocket(t *testing.T, tenant *fixture.Tenant, c clock.Clock) *Shell {
+	sh := &Shell{T: t, Server: fixture.New(tenant, fixture.Options{Now: c.Now}), Env: map[string]string{
+		"PIM_GRAPH_ENDPOINT": "http://127.0.0.1", "PIM_ACCESS_TOKEN": fixture.AccessToken,
+		"PIM_ARM_ENDPOINT": "http://127.0.0.1", "PIM_ARM_ACCESS_TOKEN": fixture.ARMAccessToken,
+	}}
+	sh.Surroundings = command.Surroundings{
+		Program: "tfpim", Stdin: strings.NewReader(""), Clock: c,
+		SignIn: auth.Options{Getenv: func(name string) string { return sh.Env[name] }, Transport: sh.Server},
 	}
-	sh.Surroundings = command.Surroundings{Program: "tfpim", Stdin: strings.NewReader(""), Clock: fake, SignIn: auth.Options{Getenv: func(name string) string { return sh.Env[name] }}}
 	return sh
 }
 

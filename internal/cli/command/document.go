@@ -3,6 +3,7 @@ package command
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -61,7 +62,31 @@ func (d *Document) Check() error {
 	if info, err := os.Stat(filepath.Dir(d.Out)); err != nil || !info.IsDir() {
 		return fmt.Errorf("cannot write %s, because there is no folder %s. Make it, or give --out another place", d.Out, filepath.Dir(d.Out))
 	}
+	if err := checkReplaceable(d.Out); err != nil {
+		return d.cannotWrite(err)
+	}
 	return nil
+}
+
+func (d *Document) cannotWrite(err error) error {
+	return fmt.Errorf("cannot write %s: %w. Check the folder's permissions and free space, or give --out another place", d.Out, err)
+}
+
+// checkReplaceable tries the folder that replaceFile would write in.
+func checkReplaceable(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return nil // Opening a pipe would disturb its reader.
+	default:
+		if path, err = filepath.EvalSymlinks(path); err != nil {
+			return err
+		}
+	}
+	return staging.CheckWritable(filepath.Dir(path))
 }
 
 func (d *Document) Write(stdout io.Writer, render func(io.Writer) error) error {
@@ -74,7 +99,7 @@ func (d *Document) Write(stdout io.Writer, render func(io.Writer) error) error {
 		return err
 	}
 	if err := replaceFile(d.Out, whole.Bytes()); err != nil {
-		return fmt.Errorf("cannot write %s: %w. Check the folder's permissions and free space, or give --out another place", d.Out, err)
+		return d.cannotWrite(err)
 	}
 	return nil
 }

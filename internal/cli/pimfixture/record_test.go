@@ -105,7 +105,7 @@ func TestRecordReadsRoleByRoleThroughPassingFaults(t *testing.T) {
 	s := newSource(t).fewRoles().customise()
 	s.Inject(fixture.Fault{Kind: fixture.ServerError, Match: func(r fixture.Request) bool { return r.Query.Has("$expand") && r.Ref.RoleID == "" }})
 	s.Inject(fixture.Fault{Kind: fixture.ServerError, Times: 4, Match: func(r fixture.Request) bool { return r.Ref.RoleID == globalAdminID }})
-	mentions(t, s.records(), "role by role", "role 14 of 14", "once more")
+	mentions(t, s.records(), "role by role", "role 14 of 14", "Graph answered 500")
 	s.matches(14)
 }
 
@@ -113,7 +113,7 @@ func TestRecordDoesNotTryEveryRoleInAnOutage(t *testing.T) {
 	s := newSource(t)
 	s.Inject(fixture.Fault{Kind: fixture.ServerError, Match: func(r fixture.Request) bool { return r.Query.Has("$expand") }})
 	mentions(t, s.refuses(), "Graph itself is probably failing")
-	if s.clock.Slept() > 2*time.Minute {
+	if s.clock.Slept() > 4*time.Minute {
 		t.Errorf("it waited for %s", s.clock.Slept())
 	}
 }
@@ -130,7 +130,7 @@ func TestAFailedRecordLeavesTheOldOneWhole(t *testing.T) {
 	s.records(oneGroup...)
 	s.customise().Configure(func(sw *fixture.Switches) { sw.PageSize = 5 })
 	for cure, fault := range map[string]fixture.Fault{
-		"raise --retry-timeout": {Kind: fixture.ServerError},
+		"raise --timeout":       {Kind: fixture.ServerError},
 		"throttling for longer": {Kind: fixture.Throttle, RetryAfter: "3600"},
 		"did not accept":        {Kind: fixture.GraphError, Status: 401, Code: "InvalidAuthenticationToken"},
 		"Microsoft Entra ID P2": {Kind: fixture.GraphError, Status: 403, Code: "AadPremiumLicenseRequired"},

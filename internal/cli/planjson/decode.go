@@ -1,13 +1,18 @@
 package planjson
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/go-json-experiment/json/jsontext"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/transform"
 
 	"terraform-provider-pim/internal/support/bom"
 )
@@ -53,27 +58,45 @@ type resourceChange struct {
 	} `json:"change"`
 }
 
+// startSize is how much of a file is searched for signs of what else it is.
+const startSize = 1 << 20
+
 // decode's errors complete "plan.json ...". They quote nothing of the file, which may hold secrets.
-func decode(content []byte) (doc document, _ error) {
-	if bytes.HasPrefix(content, []byte("PK\x03\x04")) {
+func decode(file io.Reader) (doc document, _ error) {
+	text := bufio.NewReaderSize(bom.NewReader(file), startSize)
+	start, err := text.Peek(startSize)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return doc, fmt.Errorf("cannot be read: %w. %s", err, HowToMake)
+	case bytes.HasPrefix(start, []byte("PK\x03\x04")):
 		return doc, errors.New("is a saved plan in Terraform's binary form. Run terraform show -json on it, in its configuration's folder, and review that output")
 	}
-	text := bytes.TrimSpace(bom.ToUTF8(content))
-	if problem := whyNotJSON(text); problem != "" {
+	if problem := whyNotJSON(bytes.TrimSpace(start)); problem != "" {
 		return doc, fmt.Errorf("%s. %s", problem, HowToMake)
 	}
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	err := decoder.Decode(&doc)
-	if problem := doc.whyNotAPlan(err, decoder.InputOffset() < int64(len(text))); problem != "" {
-		return doc, fmt.Errorf("%s. %s", problem, HowToMake)
+
+	decoder := NewDecoder(transform.NewReader(text, encoding.UTF8Validator))
+	var hasMore bool
+	if err = decoder.Decode(&doc); err == nil {
+		_, next := decoder.json.ReadToken()
+		hasMore = !errors.Is(next, io.EOF)
 	}
-	if !utf8.Valid(text) {
+	if limit, ok := errors.AsType[*LimitError](err); ok {
+		return doc, limit
+	}
+	if errors.Is(err, encoding.ErrInvalidUTF8) {
 		return doc, errors.New("is neither UTF-8 nor UTF-16, so its names cannot be read. Save the output of terraform show -json as UTF-8, or pipe it to tfpim review -")
+	}
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		return doc, fmt.Errorf("cannot be read: %w. %s", failure, HowToMake)
+	}
+	if problem := doc.whyNotAPlan(err, hasMore); problem != "" {
+		return doc, fmt.Errorf("%s. %s", problem, HowToMake)
 	}
 	if major, _, _ := strings.Cut(doc.FormatVersion, "."); major != "1" {
 		return doc, fmt.Errorf("has plan format %q, and this tfpim reads format 1. Use Terraform 1.8 or later, or a newer tfpim", doc.FormatVersion)
 	}
-	return doc, nil
+	return doc, doc.checkResourceSizes()
 }
 
 func whyNotJSON(text []byte) string {
@@ -94,12 +117,12 @@ func whyNotJSON(text []byte) string {
 }
 
 func (doc document) whyNotAPlan(err error, hasMore bool) string {
-	syntax, isDamaged := errors.AsType[*json.SyntaxError](err)
+	syntax, isDamaged := errors.AsType[*jsontext.SyntacticError](err)
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return "ends in the middle of its JSON, so it is only part of a file"
 	case isDamaged:
-		return fmt.Sprintf("is not valid JSON at byte %d, so it was edited, wrapped or damaged", syntax.Offset)
+		return fmt.Sprintf("is not valid JSON at byte %d, so it was edited, wrapped or damaged", syntax.ByteOffset)
 	case doc.Level != "":
 		return "is the log that terraform plan -json prints, which has no values in it"
 	case doc.Lineage != "":

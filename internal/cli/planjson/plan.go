@@ -3,6 +3,7 @@ package planjson
 
 import (
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -75,14 +76,15 @@ type New struct {
 }
 
 // Parse reads a plan. label names the file in errors.
-func Parse(label string, content []byte) (*Plan, error) {
-	doc, err := decode(content)
+func Parse(label string, file io.Reader) (*Plan, error) {
+	doc, err := decode(file)
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", label, err)
 	}
 	plan := &Plan{Errored: doc.Errored, Partial: policy.IsOff(doc.Complete) && !doc.Errored}
 	source, heldReasons := newSource(doc.Configuration, doc.Variables), doc.heldReasons()
-	for _, change := range doc.ResourceChanges {
+	for i, change := range doc.ResourceChanges {
+		doc.ResourceChanges[i] = resourceChange{} // A large plan is not held in both forms at once.
 		shape, isKnown := attribute.ShapeOf(change.Type)
 		switch {
 		case !change.isOurs():

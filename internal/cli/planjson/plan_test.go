@@ -46,7 +46,7 @@ func TestParseSaysWhatAFileIsInstead(t *testing.T) {
 		planOf(changeOf(`"update"`, lasting(`"PT1H"`), "null")):              "its values are missing",
 		planOf(changeOf(`"update"`, lasting(`"PT1H"`), lasting(`"an age"`))): "maximum_duration has a value of the wrong kind",
 	} {
-		if _, err := Parse("plan.json", []byte(content)); err == nil || !strings.HasPrefix(err.Error(), "plan.json ") || !strings.Contains(err.Error(), phrase) {
+		if _, err := Parse("plan.json", strings.NewReader(content)); err == nil || !strings.HasPrefix(err.Error(), "plan.json ") || !strings.Contains(err.Error(), phrase) {
 			t.Errorf("%q gave %v, want %q", content, err, phrase)
 		}
 	}
@@ -82,7 +82,7 @@ func TestParseReadsEachKindOfChange(t *testing.T) {
 			return slices.Equal(r.New.Sensitive.Settings, []policy.Key{limit}) && !r.New.Sensitive.Policy && r.Old.Sensitive.Settings == nil
 		}},
 	} {
-		plan, err := Parse("plan.json", []byte(planOf(c.change)))
+		plan, err := Parse("plan.json", strings.NewReader(planOf(c.change)))
 		if err != nil || len(plan.Resources) != 1 {
 			t.Errorf("%s: %+v, %v", name, plan, err)
 		} else if r := plan.Resources[0]; !c.holds(r) {
@@ -95,7 +95,7 @@ func TestParseListsWhatItCannotJudge(t *testing.T) {
 	other := func(mode, typeName, action string) string {
 		return fmt.Sprintf(`{"address":"%s.%s","mode":%q,"type":%[1]q,"change":{"actions":[%[2]q]}}`, typeName, action, mode)
 	}
-	plan, err := Parse("plan.json", []byte(planOf(
+	plan, err := Parse("plan.json", strings.NewReader(planOf(
 		other("managed", "pim_future", "update"), other("managed", "pim_future", "no-op"), other("managed", expirationType, "teleport"),
 		other("data", expirationType, "read"), other("managed", "azuread_group", "update"),
 	)))

@@ -57,30 +57,44 @@ func (es expressions) get(name string) (e expression, written bool) {
 type source struct {
 	configuration
 	variables variables
-	blocks    map[string]*block
+	root      moduleIndex
 }
 
 var instanceKey = regexp.MustCompile(`\[(?:\d+|"(?:[^"\\]|\\.)*")\]`)
 
 func blockAddress(instance string) string { return instanceKey.ReplaceAllString(instance, "") }
 
-func newSource(c configuration, v variables) *source {
-	s := &source{configuration: c, variables: v, blocks: map[string]*block{}}
-	s.index(c.Root, "")
-	return s
+// moduleIndex finds a module's blocks and calls by name. Whole addresses would repeat a module's name for each of its blocks.
+type moduleIndex struct {
+	blocks map[string]*block
+	calls  map[string]moduleIndex
 }
 
-func (s *source) index(m module, prefix string) {
-	for _, b := range m.Resources {
-		s.blocks[prefix+b.Address] = &b
+func newSource(c configuration, v variables) *source {
+	return &source{configuration: c, variables: v, root: indexOf(c.Root)}
+}
+
+func indexOf(m module) moduleIndex {
+	index := moduleIndex{blocks: map[string]*block{}, calls: map[string]moduleIndex{}}
+	for i, b := range m.Resources {
+		index.blocks[b.Address] = &m.Resources[i]
 	}
 	for name, call := range m.Calls {
-		s.index(call.Module, prefix+"module."+name+".")
+		index.calls[name] = indexOf(call.Module)
 	}
+	return index
 }
 
 // blockOf returns nil for a resource that the configuration no longer has.
-func (s *source) blockOf(address string) *block { return s.blocks[blockAddress(address)] }
+func (s *source) blockOf(address string) *block {
+	within, rest := s.root, blockAddress(address)
+	for strings.HasPrefix(rest, "module.") {
+		var name string
+		name, rest, _ = strings.Cut(strings.TrimPrefix(rest, "module."), ".")
+		within = within.calls[name]
+	}
+	return within.blocks[rest]
+}
 
 func (s *source) hasAliases() bool {
 	for key, provider := range s.Providers {

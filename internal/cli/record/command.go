@@ -1,33 +1,28 @@
 package record
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"flag"
 	"fmt"
 	"io"
-	"log/slog"
 	"strings"
 	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"terraform-provider-pim/internal/cli/command"
 	"terraform-provider-pim/internal/fixture"
-	"terraform-provider-pim/internal/microsoft/auth"
 	"terraform-provider-pim/internal/microsoft/connect"
-	"terraform-provider-pim/internal/microsoft/graph"
 	"terraform-provider-pim/internal/microsoft/transport"
 )
 
 // Command saves a tenant in a folder that serve loads.
 type Command struct {
-	selection    Selection
-	out          string
-	anonymise    bool
-	retryTimeout time.Duration
+	selection Selection
+	out       string
+	anonymise bool
+	source    command.Source
 }
 
 // NewCommand returns the command, with its flags and help.
@@ -53,7 +48,7 @@ func (c *Command) AddFlags(flags *flag.FlagSet) {
 	})
 	flags.BoolVar(&c.anonymise, "anonymise", false, "replace names, addresses and ids, for sharing")
 	flags.BoolVar(&c.anonymise, "anonymize", false, "the same as --anonymise")
-	flags.DurationVar(&c.retryTimeout, "retry-timeout", transport.DefaultRetryTimeout, "retry one request through throttling and faults for this `duration`")
+	c.source.AddTimeoutFlags(flags, transport.DefaultRetryTimeout)
 }
 
 func (c *Command) check() error {
@@ -64,8 +59,6 @@ func (c *Command) check() error {
 		return errors.New("--skip-directory-roles leaves nothing to record. Add --group, --discover-groups or --scope, or remove it")
 	case s.SkipDirectoryRoles && len(s.SkipRoles) > 0:
 		return errors.New("--skip-directory-roles already leaves every role out. Remove it, or --skip-role")
-	case c.retryTimeout <= 0:
-		return errors.New("--retry-timeout must be more than zero, such as 10m")
 	}
 	return fixture.CheckDestination(c.out)
 }
@@ -74,15 +67,15 @@ func (c *Command) Run(ctx context.Context, s command.Surroundings) error {
 	if err := c.check(); err != nil {
 		return err
 	}
-	progress := s.NewProgress()
-	clients, err := c.signIn(s, progress)
-	if err != nil {
+	reader := s.NewReader(&c.source)
+	if err := c.open(reader); err != nil {
 		return err
 	}
+	clients := reader.Clients
 	// The endpoint shows when a shell still points at a fixture.
-	progress.Begin(fmt.Sprintf("Recording %s (sign-in: %s)", c.endpoints(clients), clients.Connection.Method))
-	result, err := Read(ctx, clients, c.selection, progress.Step)
-	progress.End()
+	reader.Begin(fmt.Sprintf("Recording %s (sign-in: %s)", c.endpoints(clients), clients.Connection.Method))
+	result, err := Read(ctx, clients, c.selection, reader.Step)
+	reader.End()
 
 	var replaced []Replacement
 	if err == nil && c.anonymise {
@@ -100,25 +93,17 @@ func (c *Command) Run(ctx context.Context, s command.Surroundings) error {
 	return c.printClosingLines(s, result, replaced)
 }
 
-// signIn fails before any request if a service that the selection needs is out of reach.
-func (c *Command) signIn(s command.Surroundings, progress *command.Progress) (connect.Clients, error) {
-	version, err := graph.ParseVersion(s.SignIn.Getenv("PIM_API_VERSION"))
-	if err != nil {
-		return connect.Clients{}, fmt.Errorf("PIM_API_VERSION: %w", err)
+// open fails before any request if a service that the selection needs is out of reach.
+func (c *Command) open(reader *command.Reader) error {
+	switch err, services := reader.Open(), &reader.Clients.Connection; {
+	case err != nil:
+		return err
+	case c.selection.NeedsGraph() && services.Graph.Unavailable != nil:
+		return reader.CannotSignIn(services.Graph.Unavailable)
+	case len(c.selection.Scopes) > 0 && services.ARM.Unavailable != nil:
+		return reader.CannotSignIn(services.ARM.Unavailable)
 	}
-	clients, err := connect.Open(auth.Settings{}, s.SignIn, version, transport.Options{
-		UserAgent: s.Program, RetryTimeout: c.retryTimeout, Clock: s.Clock, Logger: slog.New(waitLog{progress}),
-	})
-	if c.selection.NeedsGraph() {
-		err = cmp.Or(err, clients.Connection.Graph.Unavailable)
-	}
-	if len(c.selection.Scopes) > 0 {
-		err = cmp.Or(err, clients.Connection.ARM.Unavailable)
-	}
-	if err != nil {
-		return clients, fmt.Errorf("cannot sign in: %w\nrecord reads no provider block, so set the provider's ARM_ and PIM_ variables", err)
-	}
-	return clients, nil
+	return nil
 }
 
 func (c *Command) endpoints(clients connect.Clients) string {
@@ -165,23 +150,4 @@ func printReplacements(w io.Writer, replaced []Replacement) error {
 		fmt.Fprintf(table, "%s\t%q\t-> %q\n", r.Kind, r.Original, r.StandIn)
 	}
 	return table.Flush()
-}
-
-// waitLog shows the client's waits and nothing else of its log, so that a long
-// pause does not look like a hang.
-type waitLog struct{ progress *command.Progress }
-
-func (waitLog) Enabled(context.Context, slog.Level) bool { return true }
-func (l waitLog) WithAttrs([]slog.Attr) slog.Handler     { return l }
-func (l waitLog) WithGroup(string) slog.Handler          { return l }
-
-func (l waitLog) Handle(_ context.Context, entry slog.Record) error {
-	fields := map[string]string{}
-	for attribute := range entry.Attrs {
-		fields[attribute.Key] = attribute.Value.String()
-	}
-	if wait, err := time.ParseDuration(fields["wait"]); err == nil {
-		l.progress.Step(fmt.Sprintf("  Waiting %s: %s", wait.Round(100*time.Millisecond), fields["reason"]))
-	}
-	return nil
 }

@@ -11,14 +11,15 @@ import (
 	"terraform-provider-pim/internal/fixture"
 )
 
-func TestRecordPrintsOnlyItsClosingLinesIntoAPipe(t *testing.T) {
+func TestRecordPrintsOnlyWaitsAndItsClosingLinesIntoAPipe(t *testing.T) {
 	sh, out := clitest.NewShell(t, fixture.Embedded()), filepath.Join(t.TempDir(), "tenant")
 	sh.Server.Inject(fixture.Fault{Kind: fixture.Throttle, RetryAfter: "5", Times: 1})
 	sh.Server.Configure(func(s *fixture.Switches) {
 		s.Permissions = []string{fixture.ReadGroupPolicies, fixture.ReadPIMGroups, fixture.ReadGroups, fixture.ReadContexts, fixture.ReadRoleDefinitions}
 	})
 	got := sh.Tfpim("record", "--out", out, "--skip-directory-roles", "--discover-groups")
-	want := clitest.Outcome{Stderr: "Going on without the Conditional Access policies, which need Policy.Read.All.\n" +
+	want := clitest.Outcome{Stderr: "Reading the groups that use PIM. Waiting 5s: Graph is throttling\n" +
+		"Going on without the Conditional Access policies, which need Policy.Read.All.\n" +
 		"Saved 0 directory roles and 2 groups to " + out + ".\n" +
 		"It holds the tenant's names, addresses and ids. To share it, record with --anonymise.\n"}
 	if got != want {
@@ -34,7 +35,7 @@ func TestRecordKeepsOneLineOfATerminalUpToDate(t *testing.T) {
 	if got.Code != 0 || len(shown) < 4 || !strings.Contains(got.Stdout, fixture.GroupID) {
 		t.Fatalf("got %+v", got)
 	}
-	first, steps, last := shown[1], shown[2:len(shown)-1], shown[len(shown)-1]
+	first, steps, last := shown[0], shown[1:len(shown)-1], shown[len(shown)-1]
 	if !strings.HasPrefix(first, "Recording "+sh.Env["PIM_GRAPH_ENDPOINT"]) || !strings.HasSuffix(first, "\n") || !strings.HasPrefix(last, "Saved") {
 		t.Errorf("the lines that stay are %q and %q", first, last)
 	}

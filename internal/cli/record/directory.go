@@ -10,11 +10,8 @@ import (
 
 	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/tenant"
 )
-
-// maxFailingRoles is where broken roles begin to look like an outage, which is
-// not worth retrying role by role.
-const maxFailingRoles = 10
 
 // assignments holds the directory's assignments by role. A role whose rules
 // are still to be read has nil.
@@ -32,7 +29,7 @@ func (r *reader) directory(ctx context.Context, known roles, skip []string) ([]j
 			return nil, fmt.Errorf("--skip-role: %w", err)
 		}
 	}
-	found, err := r.listDirectory(ctx)
+	found, err := r.listDirectory(ctx, known)
 	if err != nil {
 		return nil, explain("the directory roles", err)
 	}
@@ -51,11 +48,6 @@ func (r *reader) directory(ctx context.Context, known roles, skip []string) ([]j
 	}
 
 	failed, err := r.readOneByOne(ctx, known, found)
-	if err == nil && len(failed) > 0 {
-		// By now a passing fault has had time to pass.
-		r.say("Trying the roles that failed once more")
-		failed, err = r.readOneByOne(ctx, known, found)
-	}
 	switch {
 	case err != nil:
 		return nil, err
@@ -67,11 +59,11 @@ func (r *reader) directory(ctx context.Context, known roles, skip []string) ([]j
 
 func (a assignments) roleIDs() []string { return slices.Collect(maps.Keys(a)) }
 
-func (r *reader) listDirectory(ctx context.Context) (assignments, error) {
+func (r *reader) listDirectory(ctx context.Context, known roles) (assignments, error) {
 	r.say("Reading the policies of all directory roles")
 	found := assignments{}
 	items, err := r.graph.RawAssignments(ctx, policy.Target{})
-	if !transport.KeptFailing(err) {
+	if !transport.KeptFailing(err) && !tenant.MayBeOfOnePolicy(err) {
 		for _, item := range items {
 			s := summarise(item)
 			if len(s.Policy.Rules) == 0 {
@@ -87,6 +79,12 @@ func (r *reader) listDirectory(ctx context.Context) (assignments, error) {
 	for _, p := range policies {
 		found[p.Target.RoleID] = nil
 	}
+	if tenant.BlamesAPolicy(err) && len(r.RoleDefinitions) > 0 { // The definitions tell which roles there are too.
+		for _, role := range known[:len(r.RoleDefinitions)] { // The provider's own table follows them.
+			found[role.TemplateID] = nil
+		}
+		return found, nil
+	}
 	return found, err
 }
 
@@ -99,15 +97,12 @@ func (r *reader) readOneByOne(ctx context.Context, known roles, found assignment
 		items, err := r.graph.RawAssignments(ctx, policy.Target{RoleID: id})
 		found[id] = policyOf(id, items)
 		switch {
-		case transport.KeptFailing(err):
+		case transport.IsDamaged(err), tenant.BlamesAPolicy(err):
 			failed[id] = err
 		case err != nil:
 			return nil, explain(known.byID(id).String(), err)
 		case found[id] == nil:
 			failed[id] = policy.ErrNoRules
-		}
-		if len(failed) == maxFailingRoles {
-			break
 		}
 	}
 	return failed, nil
@@ -119,9 +114,6 @@ func brokenRoles(known roles, failed map[string]error) error {
 		lines = append(lines, fmt.Sprintf("  %s: %v", known.byID(id), failed[id]))
 		flags = append(flags, "--skip-role "+id)
 	}
-	cure := "Run again later. If it keeps happening, the policy is damaged on Microsoft's side: quote the request id to their support."
-	if len(failed) == maxFailingRoles {
-		cure = "There may be more. With this many, Graph itself is probably failing: run again later."
-	}
-	return fmt.Errorf("cannot read the rules of:\n%s\n%s\nTo record all the rest, add %s", strings.Join(lines, "\n"), cure, strings.Join(flags, " "))
+	const advice = "Run again later. If it keeps happening, the policy is damaged on Microsoft's side: quote the request id to their support."
+	return fmt.Errorf("cannot read the rules of:\n%s\n%s\nTo record all the rest, add %s", strings.Join(lines, "\n"), advice, strings.Join(flags, " "))
 }

@@ -73,7 +73,7 @@ func TestARefusedListIsLeftOutButAFaultFailsTheRecording(t *testing.T) {
 
 	s.ClearFaults()
 	s.Inject(fixture.Fault{Kind: fixture.ServerError, Match: members})
-	if _, err := s.read(oneGroup); err == nil || !strings.Contains(err.Error(), "raise --retry-timeout") {
+	if _, err := s.read(oneGroup); err == nil || !strings.Contains(err.Error(), "raise --timeout") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -121,9 +121,9 @@ func TestAScopeIsRecordedWithoutWhatCannotBeHad(t *testing.T) {
 func TestAScopeThatCannotBeReadSaysWhatToDo(t *testing.T) {
 	s := inUse(t)
 	for cure, change := range map[string]func(*fixture.Switches){
-		"give the caller the role Reader": func(sw *fixture.Switches) { sw.AzureAccess = fixture.NoAccess },
+		"Give the caller the role Reader": func(sw *fixture.Switches) { sw.AzureAccess = fixture.NoAccess },
 		"Microsoft Entra ID P2":           func(sw *fixture.Switches) { sw.TenantNotOnboarded = true },
-		"raise --retry-timeout":           func(sw *fixture.Switches) { sw.BrokenRoles = []string{fixture.AzureOwnerID} },
+		"raise --timeout":                 func(sw *fixture.Switches) { sw.BrokenRoles = []string{fixture.AzureOwnerID} },
 		"does not find the scope":         func(*fixture.Switches) {},
 	} {
 		s.Configure(func(sw *fixture.Switches) { *sw = fixture.Switches{}; change(sw) })

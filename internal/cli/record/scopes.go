@@ -11,6 +11,7 @@ import (
 	"terraform-provider-pim/internal/microsoft/arm"
 	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/tenant"
 )
 
 func (r *reader) readScopes(ctx context.Context, s Selection) (err error) {
@@ -34,7 +35,7 @@ func (r *reader) scope(ctx context.Context, scope string) (read fixture.ScopeRec
 	}
 	switch {
 	case err != nil:
-		return read, explainAzure(what, err)
+		return read, explain(what, tenant.ScopeError(scope, err))
 	case len(read.Assignments) == 0:
 		return read, failure(what, "Azure lists no policy with rules there. Check --scope; if the scope is new, run again in a few minutes", nil)
 	}
@@ -43,7 +44,7 @@ func (r *reader) scope(ctx context.Context, scope string) (read fixture.ScopeRec
 	case transport.Status(err) == http.StatusForbidden:
 		r.omit("Going on without the role definitions of %s, which need the role %s there.", scope, arm.RoleToRead)
 	case err != nil:
-		return read, explainAzure("the role definitions of "+scope, err)
+		return read, explain("the role definitions of "+scope, err)
 	}
 	return read, nil
 }

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -50,20 +49,15 @@ func run(ctx context.Context, s command.Surroundings, flags *reportFlags) error 
 	if err := cmp.Or(err, flags.Check()); err != nil {
 		return err
 	}
-	t, err := s.Open(&flags.Source)
+	reader := s.NewReader(&flags.Source)
+	policies, gaps, err := reader.Survey(ctx)
 	if err != nil {
 		return err
 	}
-	policies, gaps, err := s.Survey(ctx, t, &flags.Source)
-	if err != nil {
+	reader.Step("Checking the baselines")
+	r := Gather(ctx, reader.Tenant, policies, standard, flags.SkipDirectoryRoles)
+	if err := reader.Finish(ctx); err != nil {
 		return err
-	}
-	progress := s.NewProgress()
-	progress.Step("Checking the baselines")
-	r := Gather(ctx, t, policies, standard, flags.SkipDirectoryRoles)
-	progress.End()
-	if ctx.Err() != nil {
-		return errors.New("interrupted")
 	}
 	r.Gaps = append(gaps, r.Gaps...)
 	r.MadeAt, r.Source = s.Clock.Now(), describeSource(flags.Folder, policies)

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"terraform-provider-pim/internal/microsoft/rulejson"
 	"terraform-provider-pim/internal/pim/policy"
 )
 
@@ -24,7 +25,7 @@ func (r Report) WriteCSV(w io.Writer) error {
 			keys, titles = append(keys, k), append(titles, SettingName(k))
 		}
 	}
-	titles = append(titles, "fix", "exceptions")
+	titles = append(titles, "fix", "exceptions", "not_managed")
 	exceptions := map[string][]string{}
 	for _, e := range r.Exceptions {
 		exceptions[e.Policy] = append(exceptions[e.Policy], fmt.Sprintf("%s: %s. Owner: %s. Until: %s. Reason: %s", e.Control, e.Standing(), e.Owner, e.Until(), e.Reason))
@@ -35,7 +36,7 @@ func (r Report) WriteCSV(w io.Writer) error {
 		for _, k := range keys {
 			cells = append(cells, r.plainValue(p.Rules, k))
 		}
-		cells = append(cells, p.fix(), strings.Join(exceptions[p.Target.String()], " | "))
+		cells = append(cells, p.fix(), strings.Join(exceptions[p.Target.String()], " | "), strings.Join(rulejson.Kept(p.Live), ", "))
 		for i, text := range cells {
 			cells[i] = inert(text)
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-pim/internal/cli/command"
 	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
@@ -33,6 +34,7 @@ func Gather(ctx context.Context, t *tenant.Tenant, surveyed []tenant.Named, stan
 		r.noteLimitsOf(b, audited.HeldRolesErr)
 	}
 	r.addExceptions(audited.Exceptions)
+	r.Notes = append(r.Notes, command.KeptParts(surveyed)...)
 	slices.SortFunc(r.Policies, inReadingOrder)
 	return r
 }
@@ -81,4 +83,4 @@ func inReadingOrder(a, b Policy) int {
 }
 
 // Explain gives an error of the tenant its cause and cure, on one line.
-func Explain(err error) string { return strings.Join(strings.Fields(tenant.Explain(err)), " ") }
+func Explain(err error) string { return strings.Join(strings.Fields(command.Explain(err)), " ") }

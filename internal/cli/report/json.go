@@ -5,6 +5,7 @@ import (
 	"io"
 	"time"
 
+	"terraform-provider-pim/internal/microsoft/rulejson"
 	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 )
@@ -43,6 +44,7 @@ type jsonPolicy struct {
 	Findings   []Finding  `json:"findings"`
 	Accepted   []Finding  `json:"accepted"`
 	Weak       []string   `json:"weak"`
+	NotManaged []string   `json:"not_managed"`
 	Settings   jsonObject `json:"settings"`
 }
 
@@ -63,7 +65,7 @@ func (r Report) WriteJSON(w io.Writer) error {
 		whole.Policies = append(whole.Policies, jsonPolicy{
 			ID: p.Target.String(), Kind: p.Kind(), RoleID: p.Target.RoleID, RoleName: p.RoleName, GroupID: p.Target.GroupID, GroupName: p.GroupName,
 			Scope: p.Target.Scope, Privileged: p.Privileged, Status: p.Status(), Error: p.Problem(), ModifiedAt: p.ModifiedAt, ModifiedBy: p.ModifiedBy,
-			Findings: orEmpty(p.Findings), Accepted: orEmpty(p.Accepted), Weak: weak, Settings: nested(p.Rules),
+			Findings: orEmpty(p.Findings), Accepted: orEmpty(p.Accepted), Weak: weak, NotManaged: orEmpty(rulejson.Kept(p.Live)), Settings: nested(p.Rules),
 		})
 	}
 	return writeIndented(w, whole)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"time"
 
@@ -18,7 +17,6 @@ import (
 type reviewFlags struct {
 	command.Source
 	command.Document
-	timeout         time.Duration
 	failOnWeakening bool
 }
 
@@ -39,7 +37,7 @@ func NewCommand(s command.Surroundings) *cobra.Command {
 	}
 	flags.AddTenantFlag(cmd)
 	flags.Document.AddFlags(cmd)
-	cmd.Flags().DurationVar(&flags.timeout, "timeout", 2*time.Minute, "how long to read the tenant, after which new resources are not judged")
+	flags.AddTimeoutFlags(cmd.Flags(), 2*time.Minute)
 	cmd.Flags().BoolVar(&flags.failOnWeakening, "fail-on-weakening", false, "exit with 2 on what is weakened or not judged, unless it has a weakening_reason")
 	return cmd
 }
@@ -55,19 +53,20 @@ func run(ctx context.Context, s command.Surroundings, file string, flags *review
 	if err != nil {
 		return err
 	}
-	options := Options{Open: func() (*tenant.Tenant, error) { return s.Open(&flags.Source) }}
+	reader := s.NewReader(&flags.Source)
+	options := Options{Open: func() (*tenant.Tenant, error) {
+		err := reader.Open()
+		return reader.Tenant, err
+	}}
 	if flags.Folder != "" { // Credentials may be missing, but a recording that was asked for may not.
-		if options.Recording, err = s.Open(&flags.Source); err != nil {
+		if options.Recording, err = options.Open(); err != nil {
 			return err
 		}
 	}
 
-	progress := s.NewProgress()
-	progress.Step("Reviewing the plan")
-	limited, cancel := context.WithTimeout(ctx, flags.timeout)
-	defer cancel()
-	r := Judge(limited, plan, options)
-	progress.End()
+	reader.Step("Reviewing the plan")
+	r := Judge(ctx, plan, options)
+	reader.End() // An outage is no error here: the review calls what it could not read "not judged".
 	if ctx.Err() != nil {
 		return errors.New("interrupted")
 	}
@@ -93,26 +92,32 @@ func isSameFile(a, b string) bool {
 }
 
 func readPlan(ctx context.Context, s command.Surroundings, file string) (*planjson.Plan, error) {
-	read := func() ([]byte, error) { return os.ReadFile(file) }
-	label := file
-	if file == "-" {
-		read, label = func() ([]byte, error) { return io.ReadAll(s.Stdin) }, "standard input"
+	// Opening or reading a terminal or a pipe does not end on Ctrl-C by itself.
+	type result struct {
+		plan *planjson.Plan
+		err  error
 	}
-	// A read from a terminal or a pipe does not end on Ctrl-C by itself.
-	var content []byte
-	done := make(chan error, 1)
+	done := make(chan result, 1)
 	go func() {
-		var err error
-		content, err = read()
-		done <- err
+		plan, err := parsePlan(s, file)
+		done <- result{plan, err}
 	}()
 	select {
 	case <-ctx.Done():
 		return nil, errors.New("interrupted")
-	case err := <-done:
-		if err != nil {
-			return nil, fmt.Errorf("cannot read the plan: %w. %s", err, planjson.HowToMake)
-		}
+	case r := <-done:
+		return r.plan, r.err
 	}
-	return planjson.Parse(label, content)
+}
+
+func parsePlan(s command.Surroundings, name string) (*planjson.Plan, error) {
+	if name == "-" {
+		return planjson.Parse("standard input", s.Stdin)
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the plan: %w. %s", err, planjson.HowToMake)
+	}
+	defer file.Close()
+	return planjson.Parse(name, file)
 }

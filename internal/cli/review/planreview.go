@@ -20,7 +20,7 @@ type Options struct {
 	Recording *tenant.Tenant
 }
 
-// Judge reviews a plan. What it cannot read before ctx ends is not judged.
+// Judge reviews a plan. What it cannot read is not judged.
 func Judge(ctx context.Context, plan *planjson.Plan, o Options) *report.Review {
 	r := &report.Review{Counts: countResources(plan.Resources)}
 	addWhatThePlanLacks(r, plan)
@@ -28,6 +28,7 @@ func Judge(ctx context.Context, plan *planjson.Plan, o Options) *report.Review {
 	readTenant(ctx, cases, o)
 	for _, c := range cases {
 		c.judge(ctx, r)
+		*c = policyCase{} // The working copies of 30,000 policies would not fit in memory.
 	}
 	return r
 }
@@ -96,7 +97,12 @@ func byPolicy(resources []planjson.Resource) (cases []*policyCase) {
 	for _, r := range resources {
 		if r.Old != nil {
 			c := caseOf(r, r.Old.Side, false)
-			if c.held = c.held.Merge(r.Old.Held); r.Old.Restores {
+			if len(c.held) == 0 {
+				c.held = r.Old.Held // Most policies have one resource, and need no copy.
+			} else {
+				c.held = c.held.Merge(r.Old.Held)
+			}
+			if r.Old.Restores {
 				c.restoring = append(c.restoring, r)
 			}
 		}

@@ -32,7 +32,7 @@ func readTenant(ctx context.Context, cases []*policyCase, o Options) {
 	for _, c := range cases {
 		switch {
 		case !c.needsTenant():
-			if o.Recording != nil && c.isOfRecording(transport.Briefly(ctx), o.Recording) {
+			if o.Recording != nil && c.isOfRecording(ctx, o.Recording) {
 				c.directory = o.Recording
 			}
 		case c.provider.ChoosesTenant && c.provider.Tenant == "" && !c.about.Target.IsOfOneTenant():
@@ -55,7 +55,7 @@ func readTenant(ctx context.Context, cases []*policyCase, o Options) {
 			return
 		}
 	}
-	for i, read := range t.ReadAll(transport.Briefly(ctx), targets, false) {
+	for i, read := range t.ReadAll(ctx, targets, false) {
 		needy[i].take(ctx, t, read)
 	}
 }
@@ -76,7 +76,7 @@ func (c *policyCase) isOfRecording(ctx context.Context, t *tenant.Tenant) bool {
 
 func (c *policyCase) take(ctx context.Context, t *tenant.Tenant, read tenant.Named) {
 	if read.Err != nil {
-		c.unread = whyUnread(ctx, read.Err)
+		c.unread = whyUnread(read.Err)
 		return
 	}
 	if id := t.ID(ctx, read.Target, read.ID); c.provider.Tenant != "" && id != "" && id != c.provider.Tenant {
@@ -88,10 +88,7 @@ func (c *policyCase) take(ctx context.Context, t *tenant.Tenant, read tenant.Nam
 	}
 }
 
-func whyUnread(ctx context.Context, err error) string {
-	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		return "The tenant did not answer in time. Run again, or raise --timeout."
-	}
+func whyUnread(err error) string {
 	if _, ok := errors.AsType[*transport.SignInError](err); ok {
 		return report.Explain(err) + " Set the provider's ARM_ and PIM_ variables, or give --tenant a recording."
 	}

@@ -25,6 +25,10 @@ func main() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(50)
 	}
+	// Go reserves up to 1.8 GB of address space for itself. Collecting sooner keeps the largest plan within a cap of 2.5 GB.
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(480 << 20)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	code := cli.Run(ctx, version, os.Args[1:], command.Surroundings{
 		Program: "tfpim", Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, OnTerminal: isatty.IsTerminal(os.Stderr.Fd()),

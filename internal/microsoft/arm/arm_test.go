@@ -83,7 +83,7 @@ func TestPatchSendsTheChangedRuleOrAll(t *testing.T) {
 			t.Fatalf("MFA is not on: %v", err)
 		}
 		var sent struct{ Properties struct{ Rules []any } }
-		if patch := server.Requests()[1]; patch.Method != http.MethodPatch || json.Unmarshal([]byte(patch.Body), &sent) != nil || len(sent.Properties.Rules) != wantRules {
+		if patch := server.Requests()[1]; patch.Method != http.MethodPatch || json.Unmarshal(patch.Body, &sent) != nil || len(sent.Properties.Rules) != wantRules {
 			t.Errorf("%s sent %d rules, want %d", patch.Method, len(sent.Properties.Rules), wantRules)
 		}
 	}

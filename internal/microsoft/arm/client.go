@@ -97,6 +97,13 @@ var (
 	versionPattern = regexp.MustCompile(`\b\d{4}-\d\d-\d\d(-preview)?\b`)
 )
 
+// SaysDeleted reports whether an error of ReadScope says that the scope is not there.
+// A 404 alone does not: ARM also gives it for an API version that a type lacks, and a proxy for anything.
+func SaysDeleted(err error) bool {
+	refusal, ok := errors.AsType[*transport.Error](err)
+	return ok && refusal.Status == http.StatusNotFound && strings.HasSuffix(strings.ToLower(refusal.Code), "notfound")
+}
+
 // ReadScope asks for the scope itself, to learn whether it is there.
 func (c *Client) ReadScope(ctx context.Context, scope string) error {
 	read := func(version string) error {
@@ -107,7 +114,7 @@ func (c *Client) ReadScope(ctx context.Context, scope string) error {
 	first := scopeVersions[policy.KindOfScope(scope)]
 	err := read(first)
 	// Each type of resource has versions of its own, which a refusal lists.
-	if refusal, ok := errors.AsType[*transport.Error](err); ok && refusal.Status == http.StatusBadRequest {
+	if refusal, ok := errors.AsType[*transport.Error](err); ok && (refusal.Status == http.StatusBadRequest || transport.HasCode(err, policy.CodeNoSuchVersion)) {
 		versions := versionPattern.FindAllString(refusal.Message, -1)
 		if others := slices.DeleteFunc(versions, func(version string) bool { return version == first }); len(others) > 0 {
 			return read(slices.Max(others))

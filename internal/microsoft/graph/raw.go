@@ -9,12 +9,9 @@ import (
 )
 
 // RawAssignments lists a scope's assignments with their rules, as Graph sent
-// them. The zero scope is every directory role. A role's rules can fail for
-// good, so only for a group are faults retried for long.
+// them. The zero scope is every directory role.
 func (c *Client) RawAssignments(ctx context.Context, scope policy.Target) ([]json.RawMessage, error) {
-	request := c.assignments(scope, true)
-	request.Brief = !scope.IsGroup()
-	return c.http.ListRaw(ctx, request)
+	return c.http.ListRaw(ctx, c.assignments(scope, true))
 }
 
 // RawRoleDefinitions is RoleDefinitions as Graph sent them.

@@ -27,14 +27,14 @@ func TestRawListsKeepEachItemOnceAndUnchanged(t *testing.T) {
 	}
 }
 
-func TestRawAssignmentsGiveUpSoonOnRolesButNotOnGroups(t *testing.T) {
+func TestRawAssignmentsGiveUpSoonOnAllRolesButNotOnAGroup(t *testing.T) {
 	server := fixture.New(fixture.Embedded(), fixture.Options{})
 	client := clientOn(t, server, transport.Options{Clock: clock.NewFake(time.Now())})
 	server.Inject(fixture.Fault{Kind: fixture.ServerError, Times: 9})
 
-	_, err := client.RawAssignments(t.Context(), policy.Target{RoleID: fixture.CustomRoleID})
+	_, err := client.RawAssignments(t.Context(), policy.Target{})
 	if gaveUp, ok := errors.AsType[*transport.GaveUpError](err); !ok || gaveUp.Tries != 3 {
-		t.Errorf("a role: %v", err)
+		t.Errorf("all roles: %v", err)
 	}
 	if items, err := client.RawAssignments(t.Context(), policy.Target{GroupID: fixture.GroupID}); err != nil || len(items) != 2 {
 		t.Errorf("a group: %d items, %v", len(items), err)

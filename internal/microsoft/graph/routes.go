@@ -45,7 +45,15 @@ func (c *Client) assignments(scope policy.Target, withRules bool) transport.Call
 	if withRules {
 		query += "&$expand=policy($expand=rules)"
 	}
-	return transport.Call{URL: c.http.Address(query, "policies", "roleManagementPolicyAssignments"), Permission: policyPermission(scope, "Read")}
+	request := transport.Call{URL: c.http.Address(query, "policies", "roleManagementPolicyAssignments"), Permission: policyPermission(scope, "Read")}
+	switch {
+	case !withRules:
+	case scope == policy.Target{}:
+		request.Brief = true // One damaged role can fail this list for good. The roles are then read one by one.
+	default:
+		request.URLWithoutRules = c.assignments(policy.Target{GroupID: scope.GroupID}, false).URL
+	}
+	return request
 }
 
 func (c *Client) policies(ctx context.Context, scope policy.Target, request transport.Call) ([]policy.Live, error) {
@@ -62,12 +70,9 @@ func (c *Client) policies(ctx context.Context, scope policy.Target, request tran
 	return policies, nil
 }
 
-// DirectoryPolicies reads every directory role's policy. One role whose rules
-// fail can fail it for good, so it does not retry faults for long.
+// DirectoryPolicies reads every directory role's policy. It does not retry faults for long.
 func (c *Client) DirectoryPolicies(ctx context.Context) ([]policy.Live, error) {
-	request := c.assignments(policy.Target{}, true)
-	request.Brief = true
-	return c.policies(ctx, policy.Target{}, request)
+	return c.policies(ctx, policy.Target{}, c.assignments(policy.Target{}, true))
 }
 
 // DirectoryPolicyIDs reads which roles have a policy, without the rules.

@@ -44,10 +44,21 @@ type Options struct {
 	Transport    http.RoundTripper
 	Clock        clock.Clock
 	Logger       *slog.Logger
+	// Watcher is set by the command line, which reads a tenant once and must not leave a part out.
+	// With it, Briefly shortens no retries, RetryTimeout starts again at every success,
+	// and after an outage every request fails at once.
+	Watcher Watcher
 	// Recorded is set where a recording answers, which refuses whatever it lacks.
 	Recorded bool
 	// Unavailable, where set, is what every request fails with. Nothing else is needed then.
 	Unavailable error
+}
+
+// Watcher is told how requests fare, from many goroutines.
+type Watcher interface {
+	Waiting(wait time.Duration, reason string)
+	// Failed is given the error that a call ends with.
+	Failed(error)
 }
 
 // Client is safe for concurrent use. A 429 pauses all of its requests.
@@ -63,6 +74,11 @@ type Client struct {
 	recorded     bool
 	pause        pause
 	reached      atomic.Bool // whether the endpoint has ever answered
+
+	watcher     Watcher
+	lastSuccess atomic.Pointer[time.Time]
+	outage      atomic.Pointer[error]
+	damaged     atomic.Int32 // how many calls have shown a damaged policy
 }
 
 func NewClient(service Service, o Options) (*Client, error) {
@@ -70,6 +86,7 @@ func NewClient(service Service, o Options) (*Client, error) {
 		service:      service,
 		unavailable:  o.Unavailable,
 		recorded:     o.Recorded,
+		watcher:      o.Watcher,
 		userAgent:    cmp.Or(o.UserAgent, "terraform-provider-pim"),
 		retryTimeout: cmp.Or(o.RetryTimeout, DefaultRetryTimeout),
 		clock:        cmp.Or[clock.Clock](o.Clock, clock.System{}),

@@ -126,6 +126,8 @@ type GaveUpError struct {
 	Last    error
 	// Brief is set where the request was tried only a few times, and Timeout played no part.
 	Brief bool
+	// Damaged is set where the fault is that of one policy, and ManyDamaged where too many have it for that to be likely.
+	Damaged, ManyDamaged bool
 
 	afterFault bool
 }

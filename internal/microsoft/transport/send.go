@@ -21,6 +21,8 @@ const (
 	// briefTries is how often a request is sent when there is something better
 	// to do than to wait for it.
 	briefTries = 3
+	// shortestTry leaves the last try before a deadline time to be answered.
+	shortestTry = 5 * time.Second
 )
 
 // Call is one request, and how to read its answer.
@@ -41,11 +43,15 @@ type Call struct {
 	Decode func(body []byte) error
 	// Brief gives up on faults after briefTries. Throttling is still waited out.
 	Brief bool
+	// URLWithoutRules is set on a read of one policy's rules. It is a like request that
+	// a damaged policy does not fail, and so tells that from an outage.
+	URLWithoutRules string
 }
 
 type briefKey struct{}
 
-// Briefly makes every call under a context Brief.
+// Briefly makes every call under a context Brief. A read of one policy's rules
+// is still retried in full, unless the policy proves to be damaged.
 func Briefly(ctx context.Context) context.Context { return context.WithValue(ctx, briefKey{}, true) }
 
 func IsBrief(ctx context.Context) bool { return ctx.Value(briefKey{}) != nil }
@@ -55,14 +61,51 @@ func (c *Client) Send(ctx context.Context, request Call) error {
 	if c.unavailable != nil {
 		return &SignInError{c.unavailable}
 	}
-	deadline := c.clock.Now().Add(c.retryTimeout)
-	var faults, throttles int
-	brief := request.Brief || IsBrief(ctx)
-	giveUp := func(err error) error {
-		return &GaveUpError{Service: c.service.Name, Tries: faults + throttles, Timeout: c.retryTimeout, Last: err, afterFault: faults > 0, Brief: brief}
+	switch {
+	case c.watcher != nil:
+		return c.sendWatched(ctx, request)
+	case !IsBrief(ctx):
+		request.URLWithoutRules = "" // The caller needs this very policy, so it is worth the whole timeout.
+	case request.URLWithoutRules == "":
+		request.Brief = true
+	}
+	return c.retry(ctx, request)
+}
+
+func (c *Client) sendWatched(ctx context.Context, request Call) error {
+	if outage := c.outage.Load(); outage != nil {
+		return *outage
+	}
+	err := c.retry(ctx, request)
+	switch {
+	case err == nil:
+		c.lastSuccess.Store(new(c.clock.Now()))
+		return nil
+	case request.Brief && KeptFailing(err): // The caller has another way.
+		return err
+	case IsOutage(err):
+		c.outage.Store(&err)
+	}
+	c.watcher.Failed(err)
+	return err
+}
+
+// deadline is when to give up on a call that began at start.
+func (c *Client) deadline(start time.Time) time.Time {
+	if latest := c.lastSuccess.Load(); latest != nil && latest.After(start) {
+		start = *latest
+	}
+	return start.Add(c.retryTimeout)
+}
+
+func (c *Client) retry(ctx context.Context, request Call) error {
+	start := c.clock.Now()
+	var faults, throttles, serverErrors int
+	giveUp := func(err error) *GaveUpError {
+		return &GaveUpError{Service: c.service.Name, Tries: faults + throttles, Timeout: c.retryTimeout, Last: err, afterFault: faults > 0, Brief: request.Brief}
 	}
 	for ctx.Err() == nil {
-		if cause, err := c.waitOutPause(ctx, deadline); err != nil {
+		if cause, err := c.waitOutPause(ctx, start); err != nil {
 			return err
 		} else if cause != nil {
 			return giveUp(cause)
@@ -81,7 +124,7 @@ func (c *Client) Send(ctx context.Context, request Call) error {
 			endTurn()
 			continue
 		}
-		asked, last := c.try(ctx, request)
+		asked, last := c.try(ctx, request, c.deadline(start))
 		if Status(last) == http.StatusTooManyRequests {
 			throttles++
 			c.pause.extend(c.clock.Now().Add(waitBefore(throttles, asked)), last)
@@ -107,16 +150,42 @@ func (c *Client) Send(ctx context.Context, request Call) error {
 		if faults >= briefTries && !c.reached.Load() && errors.As(last, &dial) && dial.Op != "read" && dial.Op != "write" {
 			return &UnreachableError{c.service.Name, last}
 		}
-		wait := min(waitBefore(faults, asked), deadline.Sub(c.clock.Now()))
-		if wait <= 0 || wait < asked || (brief && faults >= briefTries) {
+		if serverErrors++; Status(last) != http.StatusInternalServerError || request.URLWithoutRules == "" {
+			serverErrors = 0
+		}
+		switch serverErrors {
+		case triesBeforeProbe:
+			if err := c.awaitService(ctx, request); err != nil {
+				return err
+			}
+		case triesOfADamagedPolicy:
+			return c.blameThePolicy(giveUp(last))
+		}
+		wait := min(waitBefore(faults, asked), c.deadline(start).Sub(c.clock.Now()))
+		if wait <= 0 || wait < asked || (request.Brief && faults >= briefTries) {
 			return giveUp(last)
 		}
 		c.log.DebugContext(ctx, "Waiting", "reason", "retrying after "+last.Error(), "wait", wait.String())
-		if err := c.clock.Sleep(ctx, wait); err != nil {
+		if err := c.wait(ctx, wait, c.describeFault(last)); err != nil {
 			return err
 		}
 	}
 	return ctx.Err()
+}
+
+func (c *Client) wait(ctx context.Context, wait time.Duration, reason string) error {
+	if c.watcher != nil {
+		c.watcher.Waiting(wait, reason)
+	}
+	return c.clock.Sleep(ctx, wait)
+}
+
+// describeFault quotes nothing of the answer, since it is shown on a terminal.
+func (c *Client) describeFault(err error) string {
+	if status := Status(err); status != 0 {
+		return fmt.Sprintf("%s answered %d", c.service.Name, status)
+	}
+	return c.service.Name + " gave no usable answer"
 }
 
 // passing reports whether the same request may fare better later.
@@ -131,8 +200,12 @@ func passing(err error) bool {
 }
 
 // try sends a call once. asked is the wait that the service asked for, or 0.
-func (c *Client) try(ctx context.Context, request Call) (asked time.Duration, err error) {
-	ctx, cancel := context.WithTimeout(ctx, tryTimeout)
+func (c *Client) try(ctx context.Context, request Call, deadline time.Time) (asked time.Duration, err error) {
+	limit := tryTimeout
+	if c.watcher != nil { // A connection that hangs is a stall too.
+		limit = min(limit, max(deadline.Sub(c.clock.Now()), min(shortestTry, c.retryTimeout)))
+	}
+	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	req, err := runtime.NewRequest(ctx, request.Method, request.URL)
 	if err != nil {

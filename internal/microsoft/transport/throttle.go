@@ -67,8 +67,8 @@ func (c *Client) takeTurn(ctx context.Context) (endTurn func()) {
 }
 
 // waitOutPause returns the pause's cause, without waiting, where the pause
-// ends after the deadline.
-func (c *Client) waitOutPause(ctx context.Context, deadline time.Time) (cause, err error) {
+// ends after the deadline of a call that began at start.
+func (c *Client) waitOutPause(ctx context.Context, start time.Time) (cause, err error) {
 	for {
 		c.pause.mu.Lock()
 		until, cause := c.pause.until, c.pause.cause
@@ -78,11 +78,11 @@ func (c *Client) waitOutPause(ctx context.Context, deadline time.Time) (cause, e
 		switch {
 		case wait <= 0:
 			return nil, nil
-		case until.After(deadline):
+		case until.After(c.deadline(start)):
 			return fmt.Errorf("throttled for another %s: %w", wait.Round(time.Second), cause), nil
 		}
 		c.log.DebugContext(ctx, "Waiting", "reason", c.service.Name+" is throttling; all requests are paused", "wait", wait.String())
-		if err := c.clock.Sleep(ctx, wait); err != nil {
+		if err := c.wait(ctx, wait, c.service.Name+" is throttling"); err != nil {
 			return nil, err
 		}
 	}

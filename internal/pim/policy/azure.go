@@ -87,7 +87,11 @@ func KindOfScope(scope string) ScopeKind {
 }
 
 // AzureRoleGUID reads a role's GUID, bare or at the end of its role definition id.
+// The id of an azurerm_role_definition ends in "|" and the scope where the role is defined, which is ignored.
 func AzureRoleGUID(role string) (string, bool) {
+	if id, scope, found := strings.Cut(role, "|"); found && strings.HasPrefix(scope, "/") {
+		role = id
+	}
 	text := strings.TrimRight(strings.ToLower(strings.TrimSpace(role)), "/")
 	if _, guid, isPath := strings.Cut("/"+text, strings.ToLower(RoleDefinitions)); isPath {
 		text = guid

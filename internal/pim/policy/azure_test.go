@@ -5,6 +5,23 @@ import (
 	"testing"
 )
 
+func TestEveryWayToWriteAnAzureRoleGivesItsGUID(t *testing.T) {
+	const scope = "/subscriptions/00000000-0000-4000-8000-000000000001"
+	for _, role := range []string{
+		someGroup, RoleDefinitions + someGroup, scope + RoleDefinitions + someGroup + "|" + scope, // The last is azurerm_role_definition's id.
+		RoleDefinitions + strings.ToUpper(someGroup) + "|/providers/Microsoft.Management/managementGroups/root", someGroup + "|" + scope,
+	} {
+		if got, ok := (Choice{Role: role, Scope: scope + "/resourceGroups/a"}).Local(); !ok || got != (Target{RoleID: someGroup, Scope: scope + "/resourceGroups/a"}) {
+			t.Errorf("%q gives %v", role, got)
+		}
+	}
+	for _, name := range []string{"Ops|/Dev", someGroup + "|Dev"} {
+		if _, isID := AzureRoleGUID(name); isID {
+			t.Errorf("the name %q is taken for an id", name)
+		}
+	}
+}
+
 func TestEveryWayToWriteAScopeGivesOneSpelling(t *testing.T) {
 	const subscription = "/subscriptions/" + someGroup
 	for text, want := range map[string]struct {

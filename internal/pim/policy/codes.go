@@ -3,6 +3,8 @@ package policy
 // PIM's error codes that change what the provider does or says.
 const (
 	CodeNoLicence           = "AadPremiumLicenseRequired"
+	CodeNoPermission        = "PermissionScopeNotGranted"
+	CodeNoRoleSetting       = "RoleSettingNotFound"
 	CodeUnsupportedGroup    = "ResourceTypeNotSupported"
 	CodeInvalidPolicyRule   = "InvalidPolicyRule"
 	CodeInvalidRuleID       = "InvalidPolicyRuleId"
@@ -16,6 +18,8 @@ const (
 	CodeNotOnboarded   = "TenantNotOnboarded"
 	CodeRefusedByPIM   = "InsufficientPermissions"
 	CodeNoSubscription = "SubscriptionNotFound"
+	CodeNoSuchVersion  = "InvalidResourceType"
+	CodeScopeLocked    = "ScopeLocked"
 	CodePolicyNotFound = "InputPolicyNotFound"
 	CodeInvalidPolicy  = "InvalidPolicy"
 )

@@ -3,7 +3,9 @@
 package bom
 
 import (
+	"bufio"
 	"bytes"
+	"io"
 
 	"golang.org/x/text/encoding/unicode"
 )
@@ -18,6 +20,21 @@ func ToUTF8(data []byte) []byte {
 		data, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data) // it replaces what it cannot read
 	}
 	return bytes.TrimLeft(data, Mark)
+}
+
+// NewReader is ToUTF8 for text that is too long to hold.
+func NewReader(r io.Reader) io.Reader {
+	text := bufio.NewReader(r)
+	start, _ := text.Peek(2) // An error comes again at the next read.
+	if order, isUTF16 := utf16Order(start); isUTF16 {
+		text = bufio.NewReader(unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Reader(text))
+	}
+	for {
+		if start, _ := text.Peek(len(Mark)); string(start) != Mark {
+			return text
+		}
+		_, _ = text.Discard(len(Mark))
+	}
 }
 
 // IsUTF16 reports whether ToUTF8 would decode the text.

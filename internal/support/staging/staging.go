@@ -17,6 +17,17 @@ const hiddenPrefix = ".tfpim-"
 // Fill writes into an empty folder. If it fails, the destination stays as it was.
 type Fill func(staged string) error
 
+// CheckWritable makes and removes a file in dir. Only trying tells, with access lists and read-only mounts about.
+func CheckWritable(dir string) error {
+	probe, err := os.CreateTemp(dir, hiddenPrefix)
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("nothing can be created in %s: %w", dir, failed.Err)
+	} else if err != nil {
+		return err
+	}
+	return errors.Join(probe.Close(), os.Remove(probe.Name()))
+}
+
 // WriteFile creates or replaces a file. The umask applies to perm.
 func WriteFile(path string, content []byte, perm fs.FileMode) error {
 	staged, err := os.OpenFile(filepath.Join(filepath.Dir(path), hiddenPrefix+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
