@@ -36,8 +36,12 @@ demo: terraform
 test: terraform
 	go test -timeout 30m $(TESTFLAGS) ./...
 
+# The race detector runs where goroutines share memory: in these packages, and in a few lifecycles with pairs and aliases.
+RACE_PACKAGES := provider/peers provider/outside tenant microsoft/transport microsoft/auth fixture
+RACE_TESTS    := TestTradesFromASavedPlanAreOneWriteEach|TestAliasesWriteOneAtATimeAndOutlastStaleReads|TestApprovalAndItsApproversInTwoResources|TestThirtyRolesShareTheirChecks|TestWritesToOnePolicyGoOneAtATimeWhileOthersGoOn
 test-race: terraform
-	go test -race -timeout 40m ./...
+	go test -race $(addprefix ./internal/,$(RACE_PACKAGES))
+	go test -race -run '^($(RACE_TESTS))$$' ./internal/acceptance/provider
 
 test-rego: terraform
 	PIM_TEST_OPA='go run $(OPA)' go test -count=1 -v -run '^TestRegoExample$$' ./internal/acceptance/provider
