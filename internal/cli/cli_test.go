@@ -65,14 +65,14 @@ func TestWhatARecordingLacksIsNeverPassedOver(t *testing.T) {
 			adoptExitsWith: cli.ExitError, says: lacks + "with --group " + notOnboarded,
 		},
 		"every directory role": {record: oneGroup, read: []string{"--group", fixture.GroupID}, says: "The recording has no directory roles."},
-		"a skipped role":       {record: []string{"--skip-role", "Printer Administrator"}, says: lacks + "without --skip-role"},
+		"a skipped role":       {record: []string{"--skip-role", "Global Reader"}, says: lacks + "without --skip-role"},
 		"a custom role, anonymised": {
 			record: []string{"--skip-role", fixture.CustomRoleID, "--anonymise"}, says: lacks + "without --skip-role",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			sh, recording := clitest.NewShell(t, fixture.Embedded()), filepath.Join(t.TempDir(), "recording")
+			sh, recording := clitest.NewShell(t, fixture.Small()), filepath.Join(t.TempDir(), "recording")
 			sh.Server.Configure(func(s *fixture.Switches) { s.Permissions = c.permissions })
 			sh.Tfpim(append([]string{"record", "--out", recording}, c.record...)...).ExitsWith(t, 0)
 			if manifest, _ := os.ReadFile(filepath.Join(recording, "manifest.json")); strings.Contains(string(manifest), fixture.CustomRoleID) {
@@ -91,7 +91,7 @@ func TestWhatARecordingLacksIsNeverPassedOver(t *testing.T) {
 }
 
 func TestWhatARecordingLacksIsNotBlamedOnGraph(t *testing.T) {
-	sh, recording := clitest.NewShell(t, fixture.Embedded()), filepath.Join(t.TempDir(), "recording")
+	sh, recording := clitest.NewShell(t, fixture.Small()), filepath.Join(t.TempDir(), "recording")
 	sh.SetRule(fixture.Azure(fixture.SubscriptionScope, fixture.AzureOwnerID), "Approval_EndUser_Assignment", "Ada", `{"setting": {"isApprovalRequired": true,
 		"approvalStages": [{"primaryApprovers": [{"@odata.type": "#microsoft.graph.groupMembers", "groupId": "`+fixture.GroupID+`"}]}]}}`)
 	only := []string{"--skip-directory-roles", "--scope", fixture.SubscriptionScope}

@@ -231,6 +231,16 @@ func upsetServer(random *rand.Rand) *fixture.Server {
 		}
 	})
 	server.AddGroup(newGroup)
+	server.Change(func(t *fixture.Tenant) { // So do short policies.
+		for ref, p := range t.Policies {
+			for _, id := range policy.RuleIDs {
+				if id != policy.ActivationEnablement && id != policy.ActivationContext {
+					p = p.Without(id.String())
+				}
+			}
+			t.Policies[ref] = p
+		}
+	})
 	kinds := []fixture.FaultKind{fixture.Throttle, fixture.ServerError, fixture.ConnectionReset, fixture.CutOffBody, fixture.NonJSONBody, fixture.DroppedWrite}
 	for range 5 {
 		server.Inject(fixture.Fault{Kind: kinds[random.IntN(len(kinds))], Skip: random.IntN(25), Times: 1 + random.IntN(4), AfterApplying: coin()})

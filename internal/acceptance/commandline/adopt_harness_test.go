@@ -115,3 +115,10 @@ func (a adoption) importsAlone(policies int, args ...string) {
 	}
 	mentions(a.T, a.Stdout, fmt.Sprintf(" %d to import, 0 to add", policies))
 }
+
+// withFewAzureRoles spares tfpim the listing of hundreds of policies at each scope.
+func withFewAzureRoles() *fixture.Tenant {
+	tenant := fixture.Embedded()
+	tenant.AzureRoles = fixture.Small().AzureRoles
+	return tenant
+}

@@ -84,7 +84,7 @@ func TestAdoptRandomTenants(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(3) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			random, sh, settings := rand.New(rand.NewPCG(seed, 0)), newShell(t, fixture.Embedded()), everySetting()
+			random, sh, settings := rand.New(rand.NewPCG(seed, 0)), newShell(t, withFewAzureRoles()), everySetting()
 			sh.Server.AddCustomRole("Random", "c0570300-0000-4000-8000-000000000001")
 			refs := append(sh.keepOnlyRoles(6), fixture.Member(fixture.GroupID), fixture.Owner(fixture.GroupID),
 				fixture.Azure(fixture.ManagementGroupScope, fixture.AzureOwnerID), fixture.Azure(fixture.SubscriptionScope, fixture.AzureOwnerID),
@@ -169,7 +169,7 @@ func TestAdoptOddPolicies(t *testing.T) {
 func TestAdoptedRolesResolveWhateverTheirNames(t *testing.T) {
 	t.Parallel()
 	const hostile = `=1+1 <img src=x> ${a} "b" | c`
-	sh := newShell(t, fixture.Embedded())
+	sh := newShell(t, withFewAzureRoles())
 	policies := sh.keepOnlyRoles(1)
 	names := []string{hostile, "two\nlines }", "Twin", "twin ", "Global Administrator", "Exchange Service Administrator", "member", "", "a/Expiration_EndUser_Assignment"}
 	for i, name := range names {

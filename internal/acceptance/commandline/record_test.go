@@ -22,7 +22,7 @@ const (
 // newSource is a tenant to record. A built-in role, a custom role and a group have what a tenant in use has.
 func newSource(t *testing.T) *shell {
 	t.Parallel()
-	s := newShell(t, fixture.Embedded())
+	s := newShell(t, fixture.Small())
 	for _, ref := range []fixture.Ref{fixture.Role(globalAdminID), fixture.Role(fixture.CustomRoleID), fixture.Member(fixture.GroupID)} {
 		s.SetRule(ref, "Approval_EndUser_Assignment", "Zoë Müller", `{"setting": {"isApprovalRequired": true, "approvalMode": "SingleStage", "approvalStages": [{
 			"approvalStageTimeOutInDays": 1, "isApproverJustificationRequired": true, "primaryApprovers": [

@@ -43,13 +43,13 @@ func TestEachReadingOfARM(t *testing.T) {
 		"renamed at each write":    {PolicyNameChanges: true, UnknownPolicyNameIs400: true, StaleReads: 1},
 		"renamed once, old ids":    {FirstWriteRenamesPolicy: true, UnrelatedPolicyNames: true, OldAzureIDs: true, EmptyValues: fixture.EmptyValuesAbsent},
 		"no effective rules":       {NoEffectiveRules: true, EmptyValues: fixture.EmptyValuesNull, DenyScopeRead: true},
-		"filter ignored":           {AssignmentsFilter: fixture.FilterIgnored, EmptyValues: fixture.EmptyValuesEmpty, PageSize: 400},
+		"filter ignored":           {AssignmentsFilter: fixture.FilterIgnored, EmptyValues: fixture.EmptyValuesEmpty, PageSize: 2},
 		"filter refused":           {AssignmentsFilter: fixture.FilterRefused, DenyRoleDefinitionsRead: true},
 		"throttled":                {RateLimit: 3, EnforceARMBuckets: true},
 		"only the preview has all": {PreviewProperties: true, StableVersionHidesPreview: true},
 	} {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t)
+			w := smallWorld(t)
 			if w.server.Configure(func(s *fixture.Switches) { *s = switches }); switches.StableVersionHidesPreview {
 				w.arguments = `api_version = "beta"`
 			}
@@ -153,7 +153,7 @@ func TestRequestsForAzureRoles(t *testing.T) {
 }
 
 func TestTheRolesOfAScopeAreListed(t *testing.T) {
-	w := newWorld(t)
+	w := smallWorld(t)
 	reader := fixture.Azure(fixture.SecondSubscriptionScope, fixture.AzureReaderID)
 	w.edit(reader, expirationRule, lasts("PT3H"))
 	list := func(name string, lines ...string) string {

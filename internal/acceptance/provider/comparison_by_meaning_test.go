@@ -13,7 +13,7 @@ func TestDurationsAreComparedByValue(t *testing.T) {
 	spellings := []string{"PT90M", "pt1h30m", "PT1.5H", "PT1,5H", "PT5400S", " PT1H30M ", "PT1H 30M"}
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t)
+			w := crowdedWorld(t)
 			// One role for each spelling, so that a few plans cover them all.
 			refs := w.server.Refs()[:len(spellings)]
 			config := func(duration func(i int) string) (text string) {

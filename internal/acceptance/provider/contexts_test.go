@@ -15,7 +15,7 @@ import (
 
 // checking is a world whose provider checks references, as it does by default.
 func checking(t *testing.T) *world {
-	w := newWorld(t).withShortPeerTimeouts()
+	w := crowdedWorld(t).withShortPeerTimeouts()
 	w.checksReferences = true
 	return w
 }

@@ -29,7 +29,7 @@ func (w *world) adoptAsTheGuideSays() map[string]string {
 }
 
 func TestTheAdoptingExample(t *testing.T) {
-	w := newWorld(t).openExample("adopting/generate")
+	w := crowdedWorld(t).openExample("adopting/generate")
 	w.edit(members, expirationRule, lasts("PT3H"))
 	want := map[string]string{"pim_role_policy.global_admin": importID(global), "pim_role_policy.operators": importID(members)}
 	if got := w.adoptAsTheGuideSays(); !maps.Equal(got, want) {
@@ -42,7 +42,7 @@ func TestTheAdoptingExample(t *testing.T) {
 }
 
 func TestThePrintedImportBlocksAdoptATenant(t *testing.T) {
-	w := newWorld(t).openExample("adopting/print-imports")
+	w := crowdedWorld(t).openExample("adopting/print-imports")
 	// A few built-in roles show as much as all of them, in a tenth of the time.
 	for _, ref := range w.server.Refs() {
 		if ref.GroupID == "" && ref != global && ref != exchange {
@@ -75,7 +75,7 @@ func TestThePrintedImportBlocksAdoptATenant(t *testing.T) {
 }
 
 func TestTheMovingFromAzureadExample(t *testing.T) {
-	w := newWorld(t)
+	w := crowdedWorld(t)
 	w.managedByAzuread("operators", members)
 	before := encode(w.server.Rules(members))
 	must(w.workspace.Write("main.tf", exampleText("moving-from-azuread/main.tf")))
@@ -91,7 +91,7 @@ func TestTheMovingFromAzureadExample(t *testing.T) {
 }
 
 func TestThePortalSettingsExample(t *testing.T) {
-	w := newWorld(t).openExample("portal-settings")
+	w := crowdedWorld(t).openExample("portal-settings")
 	w.convergeExample().sendsPatches(1)
 	mail := func(level string, defaults bool, recipients ...string) string {
 		return encode(map[string]any{

@@ -52,14 +52,14 @@ func literalJSON(value cty.Value) []byte {
 }
 
 func TestTheProviderExample(t *testing.T) {
-	w := newWorld(t).openExample("provider")
+	w := crowdedWorld(t).openExample("provider")
 	w.convergeExample().isQuiet()
 	w.holds(exchange, expirationRule, lasts("PT1H45M"))
 	w.holds(w.role("Privileged Role Administrator"), enablementRule, `{"enabledRules":["MultiFactorAuthentication","Justification"]}`)
 }
 
 func TestTheReferenceExamplesApply(t *testing.T) {
-	w := newWorld(t)
+	w := crowdedWorld(t)
 	resources := joinExamples("resources/*/resource.tf")
 	if r := w.apply(resources + joinExamples("resources/*/"+byIDFile)).passes().isQuiet(); r.imports != 7 {
 		t.Errorf("made %d imports, want 7", r.imports)
@@ -87,14 +87,14 @@ func TestTheReferenceExamplesApply(t *testing.T) {
 
 func TestTheIdentityExamplesImport(t *testing.T) {
 	needIdentity(t)
-	if r := newWorld(t).apply(joinExamples("resources/*/resource.tf", "resources/*/"+byIdentityFile)).passes().isQuiet(); r.imports != 7 {
+	if r := crowdedWorld(t).apply(joinExamples("resources/*/resource.tf", "resources/*/"+byIdentityFile)).passes().isQuiet(); r.imports != 7 {
 		t.Errorf("made %d imports, want 7", r.imports)
 	}
 }
 
 func TestTheQueryExampleGeneratesAPlanOfImportsAlone(t *testing.T) {
 	needQuery(t)
-	w := newWorld(t).openExample("list-resources/pim_role_policy")
+	w := crowdedWorld(t).openExample("list-resources/pim_role_policy")
 	w.write("")
 	w.run("query", "-json", "-generate-config-out=generated.tf").passes()
 	listed := slices.DeleteFunc(w.server.Refs(), func(ref fixture.Ref) bool { return ref.GroupID != "" && ref.GroupID != fixture.GroupID })
@@ -104,7 +104,7 @@ func TestTheQueryExampleGeneratesAPlanOfImportsAlone(t *testing.T) {
 }
 
 func TestTheThreeImportExamplesOfAResourceAgree(t *testing.T) {
-	p := newWorld(t).protocol(t)
+	p := crowdedWorld(t).protocol(t)
 	for typeName := range p.schemas.ResourceSchemas {
 		dir := "resources/" + typeName + "/"
 		address := func(file string) string {

@@ -35,7 +35,7 @@ func (w *world) openReviewTools() *world {
 }
 
 func TestTheScubaExampleMakesTheAuditPass(t *testing.T) {
-	w := newWorld(t).openReview()
+	w := crowdedWorld(t).openReview()
 	must(w.workspace.Write("after.tf", audit("cisa-scuba", "role_groups = var.role_groups", "depends_on = [pim_role_policy.privileged]")))
 	w.planExample("-out=scuba.tfplan").passes().
 		warns("Check block assertion failed", "MS.AAD.7.6v1", "MS.AAD.7.7v1", "MS.AAD.7.8v1", "MS.AAD.7.9v1", "(group "+fixture.FreshGroupID+")")
@@ -104,7 +104,7 @@ func (w *world) runReviewScript(t *testing.T, opa string) reviewed {
 
 func TestTheScriptCommentsWithTfpimsReview(t *testing.T) {
 	needReviewTools(t)
-	w := newWorld(t).openReviewTools()
+	w := crowdedWorld(t).openReviewTools()
 	w.write(wholePolicy("p", exchange, limit("PT9H")))
 	got := w.runReviewScript(t, "true")
 	if row := "| `PT8H` | `PT9H` | The role can be held for longer. | Exchange Administrator |"; !got.passed || !strings.Contains(got.comment, row) {
@@ -125,7 +125,7 @@ func TestTheScriptCommentsWithTfpimsReview(t *testing.T) {
 func TestTheJobSummaryKeepsNamesAsText(t *testing.T) {
 	needReviewTools(t)
 	const hostile = "```\n\n# Approved <img src=x> [ok](x)\r::add-mask::x\n##[error]x \u202e\x1b[2J"
-	w := newWorld(t).openReviewTools()
+	w := crowdedWorld(t).openReviewTools()
 	role := fixture.Role(userA)
 	w.server.AddCustomRole(hostile, role.RoleID)
 	w.apply(wholePolicy("p", role, limit("PT2H"))).passes()
@@ -176,21 +176,21 @@ func TestRegoExample(t *testing.T) {
 		}
 	}
 
-	t.Run("the example is allowed", func(t *testing.T) { expect(t, newWorld(t).openReview(), nil) })
+	t.Run("the example is allowed", func(t *testing.T) { expect(t, crowdedWorld(t).openReview(), nil) })
 	for name, write := range styles {
 		address := func(resource string) string {
 			header := strings.Split(write(resource, global, limit("PT1H")), `"`)
 			return header[1] + "." + header[3]
 		}
 		t.Run(name+" allowed", func(t *testing.T) {
-			w := newWorld(t).openReviewTools()
+			w := crowdedWorld(t).openReviewTools()
 			w.write(write("global", named("global administrator"), rules{
 				expirationRule: `maximum_duration = "pt60m"`, "Expiration_Admin_Eligibility": `maximum_duration = "P180D"`,
 			}) + write("unlimited", exchange, limit("PT8H")))
 			expect(t, w, nil)
 		})
 		t.Run(name+" denied", func(t *testing.T) {
-			w := newWorld(t).openReviewTools()
+			w := crowdedWorld(t).openReviewTools()
 			w.apply(write("update", global, limit("PT1H"))).passes()
 			privileged := w.role("Privileged Role Administrator")
 			w.write(later("duration", `"PT1H"`) + later("role", `"Exchange Administrator"`) +
@@ -205,7 +205,7 @@ func TestRegoExample(t *testing.T) {
 		})
 	}
 	t.Run("unknown choice of rule or object", func(t *testing.T) {
-		w := newWorld(t).openReviewTools()
+		w := crowdedWorld(t).openReviewTools()
 		w.write(later("use", `"activation"`) + later("tier", `{ expiration = { maximum_duration = "PT8H" } }`) +
 			block("resource", ruleType(expirationRule), "r", choose(global), "applies_to = terraform_data.use.output", `maximum_duration = "PT61M"`) +
 			wholePolicy("p", global, nil, "activation = terraform_data.tier.output"))

@@ -10,7 +10,7 @@ import (
 func TestTheTiersExamples(t *testing.T) {
 	for _, form := range []string{"locals", "yaml"} {
 		t.Run(form, func(t *testing.T) {
-			w := newWorld(t).openExample("tiers/" + form)
+			w := crowdedWorld(t).openExample("tiers/" + form)
 			privileged := w.role("Privileged Role Administrator")
 			// An override of the recipients must keep the tier's level.
 			w.edit(privileged, adminMailRule, `{"notificationLevel":"Critical"}`)
@@ -36,7 +36,7 @@ func TestTheTiersExamples(t *testing.T) {
 }
 
 func TestTheTiersModuleRefusesMistakes(t *testing.T) {
-	w := newWorld(t).openExample("tiers/yaml")
+	w := crowdedWorld(t).openExample("tiers/yaml")
 	applyWith := func(replacements ...string) result {
 		must(w.workspace.Write("tiers.yaml", strings.NewReplacer(replacements...).Replace(exampleText("tiers/yaml/tiers.yaml"))))
 		return w.run("apply", "-json", "-auto-approve").sendsPatches(0)
@@ -55,7 +55,7 @@ func TestTheTiersModuleRefusesMistakes(t *testing.T) {
 }
 
 func TestTheTiersModulePassesOnDestroyOn(t *testing.T) {
-	w := newWorld(t).openExample("tiers/yaml")
+	w := crowdedWorld(t).openExample("tiers/yaml")
 	must(w.workspace.Write("tiers.yaml", strings.Replace(exampleText("tiers/yaml/tiers.yaml"), "role: member", "role: member\n    on_destroy: restore", 1)))
 	w.edit(members, expirationRule, lasts("PT6H"))
 	w.convergeExample()
@@ -66,7 +66,7 @@ func TestTheTiersModulePassesOnDestroyOn(t *testing.T) {
 }
 
 func TestTheTiersModuleTakesValuesThatAreUnknownAtPlan(t *testing.T) {
-	w := newWorld(t).openExample("tiers/locals")
+	w := crowdedWorld(t).openExample("tiers/locals")
 	write := func(override string) {
 		must(w.workspace.Write("main.tf", tfrun.Requirement+later("approver", encode(userA))+`module "pim" {
 			source = "../module"
@@ -90,7 +90,7 @@ func TestTheTiersModuleTakesValuesThatAreUnknownAtPlan(t *testing.T) {
 }
 
 func TestTheTiersModuleTakesInputAsPeopleWriteIt(t *testing.T) {
-	w := newWorld(t).openExample("tiers/locals")
+	w := crowdedWorld(t).openExample("tiers/locals")
 	must(w.workspace.Write("main.tf", tfrun.Requirement+`
 		variable "policies" {
 			type    = list(object({ role = string, tier = number, name = optional(string), group_id = optional(string), on_destroy = optional(string) }))
@@ -109,7 +109,7 @@ func TestTheTiersModuleTakesInputAsPeopleWriteIt(t *testing.T) {
 }
 
 func TestTheTiersExampleWithoutAModule(t *testing.T) {
-	w := newWorld(t).openExample("tiers/function")
+	w := crowdedWorld(t).openExample("tiers/function")
 	w.convergeExample().isQuiet()
 	w.holds(global, expirationRule, lasts("PT1H"))
 	w.enables(exchange, "Justification", "MultiFactorAuthentication", "Ticketing")
@@ -117,7 +117,7 @@ func TestTheTiersExampleWithoutAModule(t *testing.T) {
 
 // On OpenTofu, a null layer would make every setting of its policy unknown.
 func TestTheTiersModuleTakesNullForATierAndForOverrides(t *testing.T) {
-	w := newWorld(t).openExample("tiers/locals")
+	w := crowdedWorld(t).openExample("tiers/locals")
 	must(w.workspace.Write("main.tf", tfrun.Requirement+`
 		variable "unset" {
 			type    = object({ activation = object({}) })

@@ -102,11 +102,12 @@ var passingFaults = map[string]fixture.Fault{
 	"cut off": {Kind: fixture.CutOffBody}, "not JSON": {Kind: fixture.NonJSONBody}, "gateway": {Kind: fixture.NonJSONBody, Status: http.StatusBadGateway},
 }
 
+// The package tenant tries the other faults.
 func TestServerFaults(t *testing.T) {
 	t.Parallel()
-	for name, fault := range passingFaults {
+	for _, name := range []string{"500", "reset"} {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t)
+			w, fault := newWorld(t), passingFaults[name]
 			for _, match := range []func(fixture.Request) bool{isPatch, func(r fixture.Request) bool { return !isPatch(r) }} {
 				fault.Times, fault.Match, fault.AfterApplying = 5, match, name == "reset"
 				w.server.Inject(fault)

@@ -24,24 +24,25 @@ func (w *world) bothPoliciesHold(groupID string) {
 	w.holds(fixture.Owner(groupID), enablementRule, `{"enabledRules":["Justification"]}`)
 }
 
+// The package tenant tries each way in which a new group may show, with all permissions and with the least.
 func TestANewGroupIsWaitedForDuringApplyOnly(t *testing.T) {
 	t.Parallel()
-	for name, mode := range map[string]fixture.NewGroupMode{
-		"flaps": fixture.NewGroupFlaps, "not found": fixture.NewGroupNotFound, "empty": fixture.NewGroupEmptyList,
-		"half": fixture.NewGroupHalfList, "refuses": fixture.NewGroupRefusesWrites,
+	for name, switches := range map[string]fixture.Switches{
+		"not found": {NewGroup: fixture.NewGroupNotFound, Permissions: []string{fixture.WriteGroupPolicies}},
+		"half":      {NewGroup: fixture.NewGroupHalfList},
+		"flaps":     {NewGroup: fixture.NewGroupFlaps},
 	} {
-		for _, permissions := range [][]string{nil, {fixture.WriteGroupPolicies}} {
-			t.Run(fmt.Sprint(name, permissions), func(t *testing.T) {
-				w := newWorld(t)
-				w.server.Configure(func(s *fixture.Switches) { s.NewGroup, s.NewGroupFor, s.Permissions = mode, 4*time.Minute, permissions })
-				w.server.AddGroup(newGroupID)
-				w.plan(bothPolicies(newGroupID)).passes().neverWaits().sendsRequests(1)
-				w.apply(bothPolicies(newGroupID)).passes().waitsBetween(time.Millisecond, 15*time.Minute)
-				w.bothPoliciesHold(newGroupID)
-				w.clock.Advance(5 * time.Minute)
-				w.plan(bothPolicies(newGroupID)).isEmpty()
-			})
-		}
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t)
+			switches.NewGroupFor = 4 * time.Minute
+			w.server.Configure(func(s *fixture.Switches) { *s = switches })
+			w.server.AddGroup(newGroupID)
+			w.plan(bothPolicies(newGroupID)).passes().neverWaits().sendsRequests(1)
+			w.apply(bothPolicies(newGroupID)).passes().waitsBetween(time.Millisecond, 15*time.Minute)
+			w.bothPoliciesHold(newGroupID)
+			w.clock.Advance(5 * time.Minute)
+			w.plan(bothPolicies(newGroupID)).isEmpty()
+		})
 	}
 }
 

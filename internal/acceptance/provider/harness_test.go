@@ -89,10 +89,19 @@ func wholeTenant(t *testing.T) *world {
 // newWorld is wholeTenant with few roles.
 func newWorld(t *testing.T) *world { return wholeTenant(t).withFewRoles() }
 
+// crowdedWorld is newWorld with someRoles too, for a test that gives each of many cases a role.
+func crowdedWorld(t *testing.T) *world { return wholeTenant(t).withFewRoles(someRoles...) }
+
+// smallWorld also has few Azure roles, for a test that lists all of a scope's policies.
+func smallWorld(t *testing.T) *world {
+	t.Parallel()
+	return worldOf(t, fixture.Small())
+}
+
 // withFewRoles leaves out the policies that no test names, since listing them is much of a command's time.
-func (w *world) withFewRoles() *world {
+func (w *world) withFewRoles(more ...string) *world {
 	kept := []fixture.Ref{fixture.Role(fixture.CustomRoleID), w.role("Global Reader")}
-	for _, name := range append(strings.Split("Global,Privileged Role,User,SharePoint,Exchange,Hybrid Identity,Application,Cloud Application,Teams", ","), someRoles...) {
+	for _, name := range append(strings.Split("Global,Privileged Role,User,SharePoint,Exchange,Hybrid Identity,Application,Cloud Application,Teams", ","), more...) {
 		kept = append(kept, w.role(name+" Administrator"))
 	}
 	for _, ref := range w.server.Refs() {

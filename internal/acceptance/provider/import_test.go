@@ -127,8 +127,9 @@ func (w *world) plantOddStates() []fixture.Ref {
 	return []fixture.Ref{global, members, exchange, fixture.Role(fixture.ExtensionRoleID), fixture.Role(fixture.CustomRoleID)}
 }
 
-func TestAdoptEveryPolicyOfTheEmbeddedTenant(t *testing.T) {
-	w := wholeTenant(t)
+// The other built-in roles differ only in their names, each of which the package policy resolves in a table.
+func TestAdoptEveryKindOfPolicy(t *testing.T) {
+	w := newWorld(t)
 	w.plantOddStates()
 	w.server.RemoveRule(fixture.Owner(fixture.GroupID), "Enablement_Admin_Eligibility", portalUser)
 	var refs []fixture.Ref

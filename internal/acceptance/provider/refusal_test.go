@@ -63,7 +63,7 @@ func TestBadInputIsRefusedAtPlan(t *testing.T) {
 	t.Parallel()
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t).withShortPeerTimeouts()
+			w := crowdedWorld(t).withShortPeerTimeouts()
 			refs := w.server.Refs()
 			next := func(ruleID, settings string, phrases ...string) refusal {
 				refs = refs[1:]

@@ -12,7 +12,7 @@ func TestRequestsForDirectoryRoles(t *testing.T) {
 	t.Parallel()
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t)
+			w := crowdedWorld(t)
 			w.arguments = `baselines = ["cisa-scuba"]`
 			const roles = 20
 			config := func(duration string) (text string) {

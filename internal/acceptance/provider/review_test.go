@@ -47,7 +47,7 @@ func TestEachKindOfLoosening(t *testing.T) {
 	t.Parallel()
 	for name, write := range styles {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t)
+			w := crowdedWorld(t)
 			var strict, loose string
 			for i, l := range loosenings() {
 				ref := w.role(someRoles[i] + " Administrator")
@@ -116,7 +116,7 @@ func TestMFATradedForAContextIsNoWeakening(t *testing.T) {
 }
 
 func TestTwentyLooseningsCanAllBeRead(t *testing.T) {
-	w := newWorld(t)
+	w := crowdedWorld(t)
 	w.write(block("resource", "pim_role_policy", "p", "for_each = toset("+encode(someRoles)+")", `role = "${each.key} Administrator"`,
 		`activation = { expiration = { maximum_duration = "PT9H" } }`))
 	for _, args := range [][]string{{"plan", "-no-color"}, {"plan", "-no-color", "-compact-warnings", "-out=saved"}} {

@@ -76,7 +76,7 @@ func TestOneBadRoleIsLeftOutOfTheList(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			w := newWorld(t)
+			w := crowdedWorld(t)
 			spoil(w)
 			r := w.apply(block("data", "pim_role_policies", "all")+output("ids", "keys(data.pim_role_policies.all.policies)")).
 				passes().warns("Leaving out", "Exchange Administrator").waitsBetween(0, time.Minute)

@@ -109,7 +109,7 @@ func TestProviderArgumentsThatAreUnknownAtPlan(t *testing.T) {
 }
 
 func TestAllPoliciesAtOnce(t *testing.T) {
-	w := newWorld(t)
+	w := crowdedWorld(t)
 	w.edit(members, expirationRule, lasts("PT2H"))
 	groups := fmt.Sprintf("group_ids = [%q, %q]", fixture.GroupID, strings.ToUpper(fixture.FreshGroupID))
 	r := w.apply(block("data", "pim_role_policies", "all", groups) + block("data", "pim_role_policies", "groups", groups, "directory_roles = false") +

@@ -45,7 +45,7 @@ func TestRecordKeepsOneLineOfATerminalUpToDate(t *testing.T) {
 }
 
 func TestRecordOfAScopeAloneNeedsNoGraph(t *testing.T) {
-	sh, out := clitest.NewShell(t, fixture.Embedded()), filepath.Join(t.TempDir(), "tenant")
+	sh, out := clitest.NewShell(t, fixture.Small()), filepath.Join(t.TempDir(), "tenant")
 	delete(sh.Env, "PIM_GRAPH_ENDPOINT")
 	delete(sh.Env, "PIM_ACCESS_TOKEN")
 	got := sh.Tfpim("record", "--out", out, "--skip-directory-roles", "--scope", strings.ToUpper(fixture.ResourceGroupScope)+"/")

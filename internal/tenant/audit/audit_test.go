@@ -58,7 +58,7 @@ func TestWhichPoliciesABaselineReads(t *testing.T) {
 			"effective", audit.Scope{SkipDirectoryRoles: true, DiscoverGroups: true, Groups: []tenant.PIMGroup{{ID: fixture.GroupID}}}, 0, 2, 2,
 		},
 	} {
-		policies, _ := auditOf(t, fixture.New(fixture.Embedded(), fixture.Options{}), c.baseline, c.scope)
+		policies, _ := auditOf(t, fixture.New(fixture.Small(), fixture.Options{}), c.baseline, c.scope)
 		count := map[string]int{}
 		for _, p := range policies {
 			count[p.Target.RoleID]++
@@ -71,7 +71,7 @@ func TestWhichPoliciesABaselineReads(t *testing.T) {
 }
 
 func TestAGroupFailsInTheNameOfTheRoleThatItHolds(t *testing.T) {
-	_, found := auditOf(t, fixture.New(fixture.Embedded(), fixture.Options{}), "cisa-scuba", groupAlone(globalID))
+	_, found := auditOf(t, fixture.New(fixture.Small(), fixture.Options{}), "cisa-scuba", groupAlone(globalID))
 	if len(found) < 2 {
 		t.Fatalf("found %+v", found)
 	}
@@ -99,7 +99,7 @@ func TestTheEffectiveBaselineFindsWhatDoesNotGuard(t *testing.T) {
 		"a report-only context":    {context, `{"isEnabled":true,"claimValue":"` + fixture.ReportOnlyContext + `"}`, "context-enforced", "report-only"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			server := fixture.New(fixture.Embedded(), fixture.Options{})
+			server := fixture.New(fixture.Small(), fixture.Options{})
 			server.Edit(fixture.Member(fixture.GroupID), c.rule.String(), "Ada", func(rule fixture.Rule) {
 				if err := json.Unmarshal([]byte(c.edit), &rule); err != nil {
 					t.Error(err)
