@@ -49,6 +49,9 @@ func (c Change) Succeeded(others []Change) policy.Rules {
 
 // Over returns the change as it would be sent over live, beside others.
 func (c Change) Over(live policy.Rules, others []Change) Change {
-	c.Want = c.Want.Except(c.Succeeded(others)).WithoutVacuous(live).WithLiveItems(live)
+	if c.Restores {
+		c.Want = c.Want.Except(c.Succeeded(others))
+	}
+	c.Want = c.Want.WithoutVacuous(live).WithLiveItems(live)
 	return c
 }

@@ -82,6 +82,9 @@ func compare(c Case) comparison {
 	c.Change.Reason = c.Change.Reason.Under(c.Gates.Standard.ReasonPattern)
 	j := comparison{Case: c, before: c.Policy.Found}
 	for _, each := range all {
+		if len(each.Want)+len(each.Unknown) == 0 {
+			continue
+		}
 		j.together = j.together.With(each.Over(live, all).Intent)
 	}
 	j.after = j.together.Over(live)

@@ -21,7 +21,7 @@ func (j comparison) clashes() (found []Finding) {
 
 func clashesOf(own, other Change, live policy.Rules) (found []Finding) {
 	switch {
-	case own.Draft || other.Draft:
+	case own.Draft || other.Draft || !own.sharesARuleWith(other):
 		return nil
 	case own.Restores && !other.Restores:
 		return restoredOver(own, other, live)
@@ -52,6 +52,15 @@ func clashesOf(own, other Change, live policy.Rules) (found []Finding) {
 		}
 	}
 	return found
+}
+
+func (c Change) sharesARuleWith(other Change) bool {
+	has := func(c Change, id policy.RuleID) bool {
+		_, changes := c.Want[id]
+		_, states := c.Unchanged[id]
+		return changes || states || slices.ContainsFunc(c.Unknown, func(k policy.Key) bool { return k.Rule == id })
+	}
+	return slices.ContainsFunc(policy.RuleIDs, func(id policy.RuleID) bool { return has(c, id) && has(other, id) })
 }
 
 // restoredOver finds what a restore would undo. The other resource does not write an unchanged setting again.
