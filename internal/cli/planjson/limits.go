@@ -13,7 +13,7 @@ import (
 // The limits on Terraform's JSON, which together keep a review within 2.5 GB of memory. The guide to the command line lists them.
 //
 // A real plan that updates 10,000 pim_role_policy resources, all with drift, has 184 MB and is nested 12 deep.
-// Its changes and its prior state have 79 MB, of which 14 MB count as text.
+// Its changes and its prior state have 83 MB, of which 13 MB count as text.
 const (
 	// These three hold for the whole text, as UTF-8.
 	maxBytes      = 1 << 30
