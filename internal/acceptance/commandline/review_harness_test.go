@@ -14,7 +14,7 @@ import (
 
 	"terraform-provider-pim/internal/cli"
 	"terraform-provider-pim/internal/cli/clitest"
-	"terraform-provider-pim/internal/cli/report"
+	"terraform-provider-pim/internal/cli/review"
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/provider/outside"
@@ -96,19 +96,19 @@ func (pr *pullRequest) plan(config string, args ...string) string {
 }
 
 // reviews checks the verdict, the exit status and the rows, each as "class setting from > to [reason] for roles".
-func (pr *pullRequest) reviews(plan string, verdict report.Verdict, want ...string) clitest.Outcome {
+func (pr *pullRequest) reviews(plan string, verdict review.Verdict, want ...string) clitest.Outcome {
 	pr.T.Helper()
 	code := 0
-	if verdict == report.Weakens || verdict == report.Incomplete {
+	if verdict == review.Weakens || verdict == review.Incomplete {
 		code = cli.ExitFailOn
 	}
 	got := pr.Tfpim("review", plan, "--format", "json", "--fail-on-weakening").ExitsWith(pr.T, code, fmt.Sprintf(`"verdict": %q`, verdict))
-	var review struct{ Changes []report.Row }
-	if err := json.Unmarshal([]byte(got.Stdout), &review); err != nil {
+	var whole struct{ Changes []review.Row }
+	if err := json.Unmarshal([]byte(got.Stdout), &whole); err != nil {
 		pr.T.Fatal(err)
 	}
 	var rows []string
-	for _, row := range review.Changes {
+	for _, row := range whole.Changes {
 		var roles []string
 		for _, at := range row.Resources {
 			roles = append(roles, at.Role)

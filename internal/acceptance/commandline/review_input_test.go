@@ -12,7 +12,7 @@ import (
 
 	"terraform-provider-pim/internal/cli"
 	"terraform-provider-pim/internal/cli/planjson"
-	"terraform-provider-pim/internal/cli/report"
+	"terraform-provider-pim/internal/cli/review"
 	"terraform-provider-pim/internal/tools/tfrun"
 )
 
@@ -80,12 +80,12 @@ func TestReviewOfWhatPeopleHandIt(t *testing.T) {
 		t.Errorf("--out wrote:\n%s", got)
 	}
 	newer := pr.save("newer.json", strings.ReplaceAll(plan, `"type":"pim_role_policy_rule_expiration"`, `"type":"pim_role_policy_rule_new"`))
-	pr.reviews(newer, report.Incomplete, "not_judged   >  [] for pim_role_policy_rule_expiration.a")
+	pr.reviews(newer, review.Incomplete, "not_judged   >  [] for pim_role_policy_rule_expiration.a")
 
 	// Terraform saves a refused plan without the resource that was refused.
 	pr.save("main.tf", tfrun.Requirement+`provider "pim" { weakening = "error" }`+"\n"+limited("a", `"Global Administrator"`, `"PT2H"`))
 	if output, err := pr.terraform("plan", "-out=refused"); err == nil {
 		t.Fatalf("the plan passed:\n%s", output)
 	}
-	pr.reviews(pr.save("refused.json", pr.succeeds("show", "-json", "refused")), report.Incomplete, "not_judged   >  [] for The rest of the plan")
+	pr.reviews(pr.save("refused.json", pr.succeeds("show", "-json", "refused")), review.Incomplete, "not_judged   >  [] for The rest of the plan")
 }

@@ -3,7 +3,7 @@ package commandline
 import (
 	"testing"
 
-	"terraform-provider-pim/internal/cli/report"
+	"terraform-provider-pim/internal/cli/review"
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/tools/tfrun"
 )
@@ -36,7 +36,7 @@ func TestReviewDoesNotGoByTheStateOfAResourceThatLeaves(t *testing.T) {
 			pr := newPullRequest(t)
 			pr.apply(c.applied)
 			pr.tightenInThePortal()
-			pr.reviews(pr.plan(c.planned), report.Weakens, loosenedAgain)
+			pr.reviews(pr.plan(c.planned), review.Weakens, loosenedAgain)
 		})
 	}
 }
@@ -61,13 +61,13 @@ func TestReviewDoesNotGoByAStateThatTheProviderCouldNotRefresh(t *testing.T) {
 
 	for name, c := range map[string]struct {
 		applied, planned string
-		verdict          report.Verdict
+		verdict          review.Verdict
 		row              string
 	}{
-		"an update":      {provider("1", "") + eightHours, provider("2", "") + fourHours, report.Incomplete, unjudged},
-		"a new resource": {provider("1", "") + idle(""), provider("2", "") + idle("") + fourHours, report.Incomplete, unjudged},
+		"an update":      {provider("1", "") + eightHours, provider("2", "") + fourHours, review.Incomplete, unjudged},
+		"a new resource": {provider("1", "") + idle(""), provider("2", "") + idle("") + fourHours, review.Incomplete, unjudged},
 		"another provider configuration's resource": {
-			provider("1", alias) + idle(byAlias), provider("2", alias) + idle(byAlias) + sameTenant + eightHours, report.Weakens, loosenedAgain,
+			provider("1", alias) + idle(byAlias), provider("2", alias) + idle(byAlias) + sameTenant + eightHours, review.Weakens, loosenedAgain,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -76,7 +76,7 @@ func TestReviewDoesNotGoByAStateThatTheProviderCouldNotRefresh(t *testing.T) {
 			pr.tightenInThePortal()
 			pr.reviews(pr.plan(c.planned), c.verdict, c.row)
 			pr.succeeds("apply", "-no-color", "tfplan")
-			pr.reviews(pr.plan(c.planned), report.NoChange)
+			pr.reviews(pr.plan(c.planned), review.NoChange)
 		})
 	}
 }
@@ -85,9 +85,9 @@ func TestAnUnrefreshedUpdateThatShowsNoSettingChangesNone(t *testing.T) {
 	pr := newPullRequest(t)
 	pr.apply(limited("a", userAdministrator, `"PT8H"`))
 	pr.tightenInThePortal()
-	pr.reviews(pr.plan(limited("a", userAdministrator, `"PT8H"`, `on_destroy = "restore"`), "-refresh=false"), report.NoChange)
+	pr.reviews(pr.plan(limited("a", userAdministrator, `"PT8H"`, `on_destroy = "restore"`), "-refresh=false"), review.NoChange)
 	pr.succeeds("apply", "-no-color", "tfplan")
-	pr.reviews(pr.plan(limited("a", userAdministrator, `"PT8H"`)), report.Weakens, loosenedAgain)
+	pr.reviews(pr.plan(limited("a", userAdministrator, `"PT8H"`)), review.Weakens, loosenedAgain)
 }
 
 func TestReviewDoesNotGoByAPlanThatSkippedTheRefresh(t *testing.T) {
@@ -106,10 +106,10 @@ func TestReviewDoesNotGoByAPlanThatSkippedTheRefresh(t *testing.T) {
 			pr := newPullRequest(t)
 			pr.apply(c.applied)
 			pr.tightenInThePortal()
-			pr.reviews(pr.plan(c.planned, append(c.flags, "-refresh=false")...), report.Incomplete,
+			pr.reviews(pr.plan(c.planned, append(c.flags, "-refresh=false")...), review.Incomplete,
 				"not_judged "+activationLimit+" (not read) > "+c.to+" [] for "+address)
 			pr.succeeds("apply", "-no-color", "tfplan")
-			pr.reviews(pr.plan(c.planned), report.NoChange)
+			pr.reviews(pr.plan(c.planned), review.NoChange)
 		})
 	}
 }
@@ -125,5 +125,5 @@ func TestReviewTellsAModulesEmptyProviderBlockFromTheRootsOwn(t *testing.T) {
 	pr.apply(root("1"))
 	pr.tightenInThePortal()
 	pr.save("m/main.tf", tfrun.Requirement+"provider \"pim\" {}\n"+limited("a", userAdministrator, `"PT8H"`))
-	pr.reviews(pr.plan(root("2")+`module "m" { source = "./m" }`), report.Weakens, loosenedAgain+" by module.m:pim")
+	pr.reviews(pr.plan(root("2")+`module "m" { source = "./m" }`), review.Weakens, loosenedAgain+" by module.m:pim")
 }

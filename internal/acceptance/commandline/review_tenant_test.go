@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"terraform-provider-pim/internal/cli"
-	"terraform-provider-pim/internal/cli/report"
+	"terraform-provider-pim/internal/cli/review"
 	"terraform-provider-pim/internal/fixture"
 )
 
@@ -23,8 +23,8 @@ func TestReviewDoesNotCompareWithAnotherTenant(t *testing.T) {
 	aliased := func(arguments string) string {
 		return pr.plan("provider \"pim\" {\nalias = \"b\"\n" + arguments + "\n}\n" + limited("new", `"Exchange Administrator"`, `"PT1H"`, "provider = pim.b"))
 	}
-	pr.reviews(aliased(""), report.Incomplete, "not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator by pim.b")
-	pr.reviews(aliased(`tenant_id = "`+fixture.TenantID+`"`), report.NoWeakening, "no_weaker "+activationLimit+" PT8H > PT1H [] for Exchange Administrator by pim.b")
+	pr.reviews(aliased(""), review.Incomplete, "not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator by pim.b")
+	pr.reviews(aliased(`tenant_id = "`+fixture.TenantID+`"`), review.NoWeakening, "no_weaker "+activationLimit+" PT8H > PT1H [] for Exchange Administrator by pim.b")
 }
 
 func TestReviewGoesByTheTenantThatTheProviderBlockNames(t *testing.T) {
@@ -43,7 +43,7 @@ func TestReviewGoesByTheTenantThatTheProviderBlockNames(t *testing.T) {
 	const tightened = "no_weaker " + activationLimit + " PT8H > PT1H [] for "
 
 	plan := planWith("tenant_id = var.tenant")
-	pr.reviews(plan, report.NoWeakening, tightened+"Production Operators (member), Exchange Administrator")
+	pr.reviews(plan, review.NoWeakening, tightened+"Production Operators (member), Exchange Administrator")
 	elsewhere.Tfpim("review", plan, "--fail-on-weakening").ExitsWith(t, cli.ExitFailOn, "another tenant")
 
 	// Every tenant has the role, and only one the group.
@@ -51,7 +51,7 @@ func TestReviewGoesByTheTenantThatTheProviderBlockNames(t *testing.T) {
 		"tenant_id = local.tenant", "tenant_id = var.tenants.prod", `tenant_id = coalesce(var.unset, "` + fixture.TenantID + `")`,
 		`access_token = "` + fixture.AccessToken + `"`,
 	} {
-		pr.reviews(planWith(hidden), report.Incomplete, tightened+"Production Operators (member)",
+		pr.reviews(planWith(hidden), review.Incomplete, tightened+"Production Operators (member)",
 			"not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator").ExitsWith(t, cli.ExitFailOn, "in the root module as a variable")
 	}
 }
@@ -60,7 +60,7 @@ func TestReviewDoesNotTakeTheTenantFromAResourceThatGoes(t *testing.T) {
 	pr := newPullRequest(t)
 	pr.apply(limited("old", userAdministrator, `"PT1H"`))
 	plan := pr.plan(`provider "pim" { tenant_id = lower("` + fixture.TenantID + `") }` + "\n" + limited("new", `"Exchange Administrator"`, `"PT1H"`))
-	pr.reviews(plan, report.Incomplete, "not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator")
+	pr.reviews(plan, review.Incomplete, "not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator")
 }
 
 func TestReviewComparesContextsByARecordingOfTheSameTenant(t *testing.T) {

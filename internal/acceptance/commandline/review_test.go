@@ -7,7 +7,7 @@ import (
 
 	"terraform-provider-pim/internal/cli"
 	"terraform-provider-pim/internal/cli/clitest"
-	"terraform-provider-pim/internal/cli/report"
+	"terraform-provider-pim/internal/cli/review"
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tools/tfrun"
@@ -36,7 +36,7 @@ func TestReviewGivesOneChangeOverManyRolesOneRow(t *testing.T) {
 			role       = "Global Administrator"
 			activation = { enablement = { require_ticket = true } }
 		}`)
-	pr.reviews(plan, report.Weakens,
+	pr.reviews(plan, review.Weakens,
 		"weakening "+activationLimit+" PT8H > PT10H [] for 20",
 		"no_weaker activation.enablement.require_ticket false > true [] for Global Administrator")
 	pr.readNothing()
@@ -54,24 +54,24 @@ func TestReviewOfReasonsReplacementsAndDestroys(t *testing.T) {
 	settled := limited("a", global, `"PT1H"`, reason) + limited("b", exchange, `"PT1H"`)
 	pr.apply(settled + kept + restored)
 
-	pr.reviews(pr.plan(settled+restored), report.NoChange).ExitsWith(t, 0, `"destroy": 1`)
-	pr.reviews(pr.plan(settled), report.Incomplete, "not_judged on_destroy  > (values from before Terraform) [] for Billing Administrator")
-	pr.reviews(pr.plan(limited("a", global, `"PT2H"`, `weakening_reason = "CHG-2"`)+restored), report.Excused,
+	pr.reviews(pr.plan(settled+restored), review.NoChange).ExitsWith(t, 0, `"destroy": 1`)
+	pr.reviews(pr.plan(settled), review.Incomplete, "not_judged on_destroy  > (values from before Terraform) [] for Billing Administrator")
+	pr.reviews(pr.plan(limited("a", global, `"PT2H"`, `weakening_reason = "CHG-2"`)+restored), review.Excused,
 		"weakening "+activationLimit+" PT1H > PT2H [CHG-2] for Global Administrator")
 
 	// The reason is spent, in whatever spelling. A replacement on the same policy needs no tenant.
-	pr.reviews(pr.plan(limited("a", global, `"PT2H"`, `weakening_reason = " chg-1"`)+restored, "-replace=pim_role_policy_rule_expiration.a"), report.Weakens,
+	pr.reviews(pr.plan(limited("a", global, `"PT2H"`, `weakening_reason = " chg-1"`)+restored, "-replace=pim_role_policy_rule_expiration.a"), review.Weakens,
 		"weakening "+activationLimit+" PT1H > PT2H [] for Global Administrator").ExitsWith(t, cli.ExitFailOn, `"replace": 1`)
 	pr.readNothing()
 
 	// So it is at another address, while a new one covers the restore of a replacement too.
-	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, reason)+restored), report.Weakens,
+	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, reason)+restored), review.Weakens,
 		"weakening "+activationLimit+" PT1H > PT2H [] for Global Administrator")
 	pr.reviews(pr.plan(limited("restored", `"Billing Administrator"`, `"PT1H"`, `weakening_reason = "CHG-3"`), "-replace=pim_role_policy_rule_expiration.restored"),
-		report.Excused, "not_judged on_destroy  > (values from before Terraform) [CHG-3] for Billing Administrator")
+		review.Excused, "not_judged on_destroy  > (values from before Terraform) [CHG-3] for Billing Administrator")
 
 	// One on another policy is compared with that policy, and not with the state.
-	pr.reviews(pr.plan(limited("b", `"Teams Administrator"`, `"PT2H"`)+restored), report.NoWeakening,
+	pr.reviews(pr.plan(limited("b", `"Teams Administrator"`, `"PT2H"`)+restored), review.NoWeakening,
 		"no_weaker "+activationLimit+" PT8H > PT2H [] for Teams Administrator")
 }
 
@@ -81,7 +81,7 @@ func TestReviewExcusesNoNewKeyByAnAppliedReason(t *testing.T) {
 		return limited("a", "each.key", `"PT10H"`, "for_each = toset(["+roles+"])", `weakening_reason = "CHG-1"`)
 	}
 	pr.apply(forEach(`"Exchange Administrator"`))
-	pr.reviews(pr.plan(forEach(`"Exchange Administrator", "Global Administrator"`)), report.Weakens,
+	pr.reviews(pr.plan(forEach(`"Exchange Administrator", "Global Administrator"`)), review.Weakens,
 		"weakening "+activationLimit+" PT8H > PT10H [] for Global Administrator")
 }
 
@@ -93,17 +93,17 @@ func TestReviewKeepsAReasonSpentWhereThePlanHidesWhoHadIt(t *testing.T) {
 	pr.apply(`module "m" { source = "./m" }`)
 
 	longer := "weakening " + activationLimit + " PT1H > PT2H "
-	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, spent), "-target="+address), report.Weakens, longer+"[] for Global Administrator")
-	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, fresh), "-target="+address), report.Excused, longer+"[CHG-2] for Global Administrator")
+	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, spent), "-target="+address), review.Weakens, longer+"[] for Global Administrator")
+	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, fresh), "-target="+address), review.Excused, longer+"[CHG-2] for Global Administrator")
 
-	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, `weakening_reason = "chg-1"`), "-target="+address), report.Weakens, longer+"[] for Global Administrator")
-	pr.reviews(pr.plan(limited("renamed", `"Teams Administrator"`, `"PT9H"`, spent), "-target="+address), report.Weakens,
+	pr.reviews(pr.plan(limited("renamed", global, `"PT2H"`, `weakening_reason = "chg-1"`), "-target="+address), review.Weakens, longer+"[] for Global Administrator")
+	pr.reviews(pr.plan(limited("renamed", `"Teams Administrator"`, `"PT9H"`, spent), "-target="+address), review.Weakens,
 		"weakening "+activationLimit+" PT8H > PT9H [] for Teams Administrator")
 
 	const later = `resource "terraform_data" "role" { input = ` + global + " }\n"
 	unjudged := "not_judged " + activationLimit + " (not read) > PT2H "
-	pr.reviews(pr.plan(later+limited("renamed", "terraform_data.role.output", `"PT2H"`, spent)), report.Incomplete, unjudged+"[] for "+address)
-	pr.reviews(pr.plan(later+limited("renamed", "terraform_data.role.output", `"PT2H"`, fresh)), report.Excused, unjudged+"[CHG-2] for "+address)
+	pr.reviews(pr.plan(later+limited("renamed", "terraform_data.role.output", `"PT2H"`, spent)), review.Incomplete, unjudged+"[] for "+address)
+	pr.reviews(pr.plan(later+limited("renamed", "terraform_data.role.output", `"PT2H"`, fresh)), review.Excused, unjudged+"[CHG-2] for "+address)
 }
 
 func TestReviewJudgesTheResourcesOfAPolicyTogether(t *testing.T) {
@@ -128,8 +128,8 @@ func TestReviewJudgesTheResourcesOfAPolicyTogether(t *testing.T) {
 			ofContext + ` activation.authentication_context.claim_value "" > "` + claim + `" [] for Global Administrator`,
 		}
 	}
-	pr.reviews(pr.plan(trade("c3")), report.NoWeakening, rows("no_weaker", "no_weaker", "c3")...)
-	pr.reviews(pr.plan(trade("c4")), report.Weakens, append(rows("weakening", "no_weaker", "c4"),
+	pr.reviews(pr.plan(trade("c3")), review.NoWeakening, rows("no_weaker", "no_weaker", "c3")...)
+	pr.reviews(pr.plan(trade("c4")), review.Weakens, append(rows("weakening", "no_weaker", "c4"),
 		`warning activation.authentication_context.claim_value "" > "c4" [] for Global Administrator`)...).ExitsWith(t, cli.ExitFailOn, "report-only")
 
 	// As updates they read no tenant, and so cannot tell the one context from the other.
@@ -141,7 +141,7 @@ func TestReviewJudgesTheResourcesOfAPolicyTogether(t *testing.T) {
 		import {
 			to = pim_role_policy_rule_authentication_context.context
 			id = "directory/Global Administrator/AuthenticationContext_EndUser_Assignment"
-		}`), report.Incomplete, rows("not_judged", "not_judged", "c4")...).ExitsWith(t, cli.ExitFailOn, "Give --tenant")
+		}`), review.Incomplete, rows("not_judged", "not_judged", "c4")...).ExitsWith(t, cli.ExitFailOn, "Give --tenant")
 	pr.readNothing()
 }
 
@@ -171,7 +171,7 @@ func TestReviewNeverCallsAnUnknownValueSafe(t *testing.T) {
 		limited("function", `"Billing Administrator"`, `uuid() == "" ? "PT1H" : "PT24H"`) +
 		limited("role", "terraform_data.later.output.role", `"PT1H"`) +
 		limited("known", "each.key", "each.value", `for_each = { "Printer Administrator" = local.known }`))
-	pr.reviews(plan, report.Incomplete,
+	pr.reviews(plan, review.Incomplete,
 		"not_judged "+activationLimit+" PT8H > (known after apply) [] for Global Administrator",
 		"not_judged "+activationLimit+"  > (known after apply) [] for Exchange Administrator, Billing Administrator",
 		"not_judged "+activationLimit+" (not read) > PT1H [] for pim_role_policy_rule_expiration.role",
@@ -202,7 +202,7 @@ func TestReviewJudgesAResourceWhoseOnlyUnknownValueCountsForNothing(t *testing.T
 			role        = "Global Administrator"
 			enabled     = false
 			claim_value = uuid() == "" ? "c1" : "c2"
-		}`), report.NoChange)
+		}`), review.NoChange)
 	pr.succeeds("apply", "-no-color", "tfplan")
 }
 
@@ -224,7 +224,7 @@ func TestReviewSeesAValueThatIsUnknownOnlyThroughAFunction(t *testing.T) {
 	pr.save("more.tf.json", `{"resource": {"pim_role_policy": {
 		"template":  {"role": "User Administrator", "activation": {"expiration": {"maximum_duration": "${uuid() == \"\" ? \"PT1H\" : \"PT9H\"}"}}},
 		"directive": {"role": "User Administrator", "eligible_assignment": {"expiration": {"required": "%{if uuid() == \"\"}true%{else}false%{endif}"}}}}}}`)
-	pr.reviews(pr.plan(config), report.Incomplete,
+	pr.reviews(pr.plan(config), review.Incomplete,
 		"not_judged eligible_assignment  > (known after apply) [] for User Administrator",
 		"not_judged activation.enablement.require_mfa  > (known after apply) [] for Global Administrator",
 		"not_judged activation  > (known after apply) [] for User Administrator, Teams Administrator",
@@ -249,7 +249,7 @@ func TestReviewReadsTheTenantForNewResources(t *testing.T) {
 		}`, fixture.GroupID) + "\n" +
 		limited("odd", `"`+clitest.OddRoleID+`"`, `"PT2H"`, `weakening_reason = "@all | see\n# this"`) +
 		limited("azure", `"Owner"`, `"PT1H"`, `scope = "`+fixture.SubscriptionScope+`"`))
-	pr.reviews(plan, report.Weakens,
+	pr.reviews(plan, review.Weakens,
 		"weakening "+activationLimit+" PT8H > PT9H [] for Production Operators (member)",
 		"weakening "+activationLimit+" PT1H30M > PT2H [@all | see\n# this] for "+clitest.OddRoleName,
 		"no_weaker "+activationLimit+" PT8H > PT1H [] for Owner at "+fixture.SubscriptionScope)
@@ -262,12 +262,12 @@ func TestReviewReadsTheTenantForNewResources(t *testing.T) {
 	}
 	pr.Tfpim("review", plan, "--timeout", "1ns", "--fail-on-weakening").ExitsWith(t, cli.ExitFailOn, "could not be judged", "raise --timeout")
 	pr.Server.Inject(fixture.Fault{Kind: fixture.ServerError})
-	pr.reviews(plan, report.Incomplete, unread...)
+	pr.reviews(plan, review.Incomplete, unread...)
 
 	delete(pr.Env, "PIM_ACCESS_TOKEN")
 	delete(pr.Env, "PIM_ARM_ACCESS_TOKEN")
 	pr.Env["ARM_USE_CLI"] = "false"
-	pr.reviews(plan, report.Incomplete, unread...).ExitsWith(t, cli.ExitFailOn, "sign in")
+	pr.reviews(plan, review.Incomplete, unread...).ExitsWith(t, cli.ExitFailOn, "sign in")
 	pr.readNothing()
 }
 

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"terraform-provider-pim/internal/cli/markdown"
 	"terraform-provider-pim/internal/microsoft/rulejson"
 	"terraform-provider-pim/internal/pim/policy"
 )
@@ -79,4 +80,4 @@ func (p Policy) csvSummary() []string {
 var formula = regexp.MustCompile(`(^|;)([\pZ"]*[-=+@＝＋－＠])`)
 
 // inert keeps a spreadsheet from running a cell, and keeps each policy on one line.
-func inert(text string) string { return formula.ReplaceAllString(visible(text), "$1'$2") }
+func inert(text string) string { return formula.ReplaceAllString(markdown.Visible(text), "$1'$2") }

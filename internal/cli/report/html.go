@@ -9,6 +9,7 @@ import (
 	"io"
 	"strings"
 
+	"terraform-provider-pim/internal/cli/markdown"
 	"terraform-provider-pim/internal/pim/policy"
 )
 
@@ -74,7 +75,7 @@ func (r Report) WriteHTML(w io.Writer) error {
 		}
 		p.Rows = append(p.Rows, added)
 	}
-	t, err := template.New("page").Funcs(template.FuncMap{"visible": visible, "join": strings.Join}).Parse(pageTemplate)
+	t, err := template.New("page").Funcs(template.FuncMap{"visible": markdown.Visible, "join": strings.Join}).Parse(pageTemplate)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"terraform-provider-pim/internal/cli/markdown"
 )
 
 // WriteMarkdown writes the findings, and then the overview of every policy.
@@ -12,28 +14,28 @@ func (r Report) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
 	totals := r.Totals()
 	fmt.Fprintf(&b, "# PIM settings\n\n**%s: %s**\n\n%s, %d of them privileged, from %s, on %s.\n", strings.Join(r.Baselines, ", "), r.Verdict(),
-		count(totals.Policies, "policy", "policies"), totals.Privileged, prose(r.Source), r.MadeAt.UTC().Format("2 January 2006 at 15:04 UTC"))
+		count(totals.Policies, "policy", "policies"), totals.Privileged, markdown.Prose(r.Source), r.MadeAt.UTC().Format("2 January 2006 at 15:04 UTC"))
 	for _, note := range slices.Concat(r.Gaps, r.Notes) {
-		fmt.Fprintf(&b, "\n> %s\n", prose(note))
+		fmt.Fprintf(&b, "\n> %s\n", markdown.Prose(note))
 	}
 	if totals.Unreadable > 0 {
-		b.WriteString("\n## Could not be read\n\n" + tableHead("Role", "Why"))
+		b.WriteString("\n## Could not be read\n\n" + markdown.TableHead("Role", "Why"))
 		for _, p := range r.Policies {
 			if p.Err != nil {
-				b.WriteString(tableRow(name(p.Label()), prose(p.Problem())))
+				b.WriteString(markdown.TableRow(markdown.Name(p.Label()), markdown.Prose(p.Problem())))
 			}
 		}
 	}
 	if totals.Findings > 0 {
-		b.WriteString("\n## Findings\n\n" + tableHead("Baseline", "Control", "Finding", "Roles", "Fix"))
+		b.WriteString("\n## Findings\n\n" + markdown.TableHead("Baseline", "Control", "Finding", "Roles", "Fix"))
 		for _, f := range r.sharedFindings() {
-			b.WriteString(tableRow(f.Baseline, prose(strings.TrimSuffix(f.Control+": "+f.Title, ": ")), prose(f.General), names(f.Policies, "; "), code(f.Fix)))
+			b.WriteString(markdown.TableRow(f.Baseline, markdown.Prose(strings.TrimSuffix(f.Control+": "+f.Title, ": ")), markdown.Prose(f.General), markdown.Names(f.Policies, "; "), markdown.Code(f.Fix)))
 		}
 	}
 	if len(r.Exceptions) > 0 {
-		b.WriteString("\n## Exceptions\n\n" + tableHead("Control", "Role", "Reason", "Owner", "Until", "Status"))
+		b.WriteString("\n## Exceptions\n\n" + markdown.TableHead("Control", "Role", "Reason", "Owner", "Until", "Status"))
 		for _, e := range r.Exceptions {
-			b.WriteString(tableRow(prose(e.Control), name(strings.TrimSuffix(e.Role+", "+e.Principal, ", ")), name(e.Reason), name(e.Owner), e.Until(), e.Standing()))
+			b.WriteString(markdown.TableRow(markdown.Prose(e.Control), markdown.Name(strings.TrimSuffix(e.Role+", "+e.Principal, ", ")), markdown.Name(e.Reason), markdown.Name(e.Owner), e.Until(), e.Standing()))
 		}
 	}
 
@@ -42,16 +44,16 @@ func (r Report) WriteMarkdown(w io.Writer) error {
 	for _, c := range columns {
 		titles = append(titles, c.Title)
 	}
-	b.WriteString(tableHead(append(titles, "Baseline", "Last changed", "By")...))
+	b.WriteString(markdown.TableHead(append(titles, "Baseline", "Last changed", "By")...))
 	for _, p := range r.Policies {
-		b.WriteString(tableRow(r.markdownCells(p)...))
+		b.WriteString(markdown.TableRow(r.markdownCells(p)...))
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
 }
 
 func (r Report) markdownCells(p Policy) []string {
-	shown := []string{name(p.Label()), ""}
+	shown := []string{markdown.Name(p.Label()), ""}
 	if p.IsPrivileged() {
 		shown[1] = "Yes"
 	}
@@ -61,10 +63,10 @@ func (r Report) markdownCells(p Policy) []string {
 	}
 	for _, c := range append(cells, p.standing()) {
 		if c.Mark == "" {
-			shown = append(shown, prose(c.Text))
+			shown = append(shown, markdown.Prose(c.Text))
 		} else {
-			shown = append(shown, c.Sign()+" "+prose(c.Text))
+			shown = append(shown, c.Sign()+" "+markdown.Prose(c.Text))
 		}
 	}
-	return append(shown, prose(p.changedOn()), name(p.ModifiedBy))
+	return append(shown, markdown.Prose(p.changedOn()), markdown.Name(p.ModifiedBy))
 }

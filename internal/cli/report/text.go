@@ -2,33 +2,10 @@ package report
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"terraform-provider-pim/internal/pim/policy"
 )
-
-// visible spells out the characters that could end a line, steer a terminal or reorder what is shown.
-func visible(text string) string {
-	if !strings.ContainsFunc(text, isHidden) {
-		return text
-	}
-	var b strings.Builder
-	for _, r := range text {
-		if isHidden(r) {
-			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-		} else {
-			b.WriteRune(r)
-		}
-	}
-	return b.String()
-}
-
-// isHidden spares the joiners, without which Persian and emoji are misspelt.
-func isHidden(r rune) bool {
-	return r != '\u200c' && r != '\u200d' && unicode.In(r, unicode.Cc, unicode.Cf, unicode.Zl, unicode.Zp)
-}
 
 func count(n int, one, many string) string {
 	if n == 1 {

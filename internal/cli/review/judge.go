@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"terraform-provider-pim/internal/cli/planjson"
-	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/reference"
 	"terraform-provider-pim/internal/pim/review"
@@ -34,7 +33,7 @@ type policyCase struct {
 	contextUnchecked bool
 }
 
-func (c *policyCase) judge(ctx context.Context, r *report.Review) {
+func (c *policyCase) judge(ctx context.Context, r *Review) {
 	if len(c.stating)+len(c.restoring) == 0 {
 		return
 	}
@@ -48,8 +47,8 @@ func (c *policyCase) judge(ctx context.Context, r *report.Review) {
 		r.Note(c.noteOnUnread())
 	}
 	for _, resource := range c.restoring {
-		r.Add(report.Change{
-			Class: report.NotJudged, Setting: "on_destroy", To: "(values from before Terraform)",
+		r.Add(Change{
+			Class: NotJudged, Setting: "on_destroy", To: "(values from before Terraform)",
 			Why:    "The destroy restores earlier values, which the plan's JSON does not show. Terraform's warnings name those that are weaker.",
 			Reason: reasonOf(resource.New),
 		}, c.placeOf(resource))
@@ -81,17 +80,17 @@ func (c *policyCase) judge(ctx context.Context, r *report.Review) {
 }
 
 // changes gives a row to each setting that changes, to each warning, and to what is not known yet.
-func (c *policyCase) changes(planned *planjson.New, findings []review.Finding) (rows []report.Change) {
+func (c *policyCase) changes(planned *planjson.New, findings []review.Finding) (rows []Change) {
 	want := planned.Want.WithoutVacuous(c.live).Unmet(c.before)
 	for k := range want.Keys() {
 		class, why := c.classify(planned, k, findings)
-		if class == report.Weakening || !slices.Contains(planned.Unknown, k) {
+		if class == Weakening || !slices.Contains(planned.Unknown, k) {
 			rows = append(rows, c.row(planned, k, class, why))
 		}
 	}
 	for _, f := range findings {
 		if !slices.Contains([]review.Kind{review.Weakening, review.NotJudged, review.NotChecked}, f.Kind) && !c.isUnseen(f.Key) {
-			rows = append(rows, c.row(planned, f.Key, report.Warning, warningText(f)))
+			rows = append(rows, c.row(planned, f.Key, Warning, warningText(f)))
 		}
 	}
 	return append(rows, c.unknownRows(planned)...)
@@ -104,29 +103,29 @@ func (c *policyCase) isUnseen(k policy.Key) bool {
 
 const whyUnrefreshed = "The plan was not refreshed: it was made with -refresh=false, or the provider's arguments are not known until apply."
 
-func (c *policyCase) classify(planned *planjson.New, k policy.Key, findings []review.Finding) (report.Class, string) {
+func (c *policyCase) classify(planned *planjson.New, k policy.Key, findings []review.Finding) (Class, string) {
 	// The provider's plan may have read what each context demands.
 	mayBeNoWeaker := k == policy.ContextClaim && c.contextUnchecked && c.directory == (unasked{})
 	if i := slices.IndexFunc(findings, func(f review.Finding) bool { return f.Kind == review.Weakening && f.Key == k }); i >= 0 && !mayBeNoWeaker {
-		return report.Weakening, policy.Capitalised(findings[i].Why) + "."
+		return Weakening, policy.Capitalised(findings[i].Why) + "."
 	}
 	switch {
 	case planned.Unrefreshed:
-		return report.NotJudged, whyUnrefreshed
+		return NotJudged, whyUnrefreshed
 	case c.unresolved:
-		return report.NotJudged, "The policy or the rule is not known until apply."
+		return NotJudged, "The policy or the rule is not known until apply."
 	case c.isUnseen(k):
-		return report.NotJudged, "The resource is new, and its policy could not be read."
+		return NotJudged, "The resource is new, and its policy could not be read."
 	case c.contextUnchecked && guardsSignIn(k) && c.before.Guarded():
-		return report.NotJudged, "Whether this exchange is weaker depends on what Conditional Access demands for the context, which was not read. Give --tenant a recording that has it."
+		return NotJudged, "Whether this exchange is weaker depends on what Conditional Access demands for the context, which was not read. Give --tenant a recording that has it."
 	}
 	ifUnknownsGo, ifUnknownsStay := c.together.Over(c.before), c.before.Merge(c.together.Want)
 	for _, l := range append(policy.Loosenings(c.before, ifUnknownsGo), policy.Loosenings(c.before, ifUnknownsStay)...) {
 		if l.Key == k && slices.ContainsFunc(l.HangsOn, c.isUnknown) {
-			return report.NotJudged, "Whether this is weaker depends on " + report.SettingName(l.HangsOn[0]) + ", which may not be known until apply."
+			return NotJudged, "Whether this is weaker depends on " + pathOf(l.HangsOn[0]) + ", which may not be known until apply."
 		}
 	}
-	return report.NoWeaker, ""
+	return NoWeaker, ""
 }
 
 func (c *policyCase) isUnknown(k policy.Key) bool { return slices.Contains(c.together.Unknown, k) }

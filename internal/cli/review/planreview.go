@@ -7,7 +7,6 @@ import (
 	"context"
 
 	"terraform-provider-pim/internal/cli/planjson"
-	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
 )
@@ -21,8 +20,8 @@ type Options struct {
 }
 
 // Judge reviews a plan. What it cannot read is not judged.
-func Judge(ctx context.Context, plan *planjson.Plan, o Options) *report.Review {
-	r := &report.Review{Counts: countResources(plan.Resources)}
+func Judge(ctx context.Context, plan *planjson.Plan, o Options) *Review {
+	r := &Review{Counts: countResources(plan.Resources)}
 	addWhatThePlanLacks(r, plan)
 	cases := byPolicy(plan.Resources)
 	readTenant(ctx, cases, o)
@@ -33,7 +32,7 @@ func Judge(ctx context.Context, plan *planjson.Plan, o Options) *report.Review {
 	return r
 }
 
-func countResources(resources []planjson.Resource) (counts report.Counts) {
+func countResources(resources []planjson.Resource) (counts Counts) {
 	for _, r := range resources {
 		if r.Imported {
 			counts.Import++
@@ -52,10 +51,10 @@ func countResources(resources []planjson.Resource) (counts report.Counts) {
 	return counts
 }
 
-func addWhatThePlanLacks(r *report.Review, plan *planjson.Plan) {
+func addWhatThePlanLacks(r *Review, plan *planjson.Plan) {
 	add := func(why string, addresses ...string) {
 		for _, address := range addresses {
-			r.Add(report.Change{Class: report.NotJudged, Why: why}, report.Resource{Address: address, Role: address})
+			r.Add(Change{Class: NotJudged, Why: why}, Resource{Address: address, Role: address})
 		}
 	}
 	if plan.Errored {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/cli/planjson"
-	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/pim/policy"
 )
 
@@ -14,20 +13,20 @@ import (
 
 const hidden = "(sensitive)"
 
-func (c *policyCase) row(planned *planjson.New, k policy.Key, class report.Class, why string) report.Change {
-	row := report.Change{Class: class, Setting: settingName(planned, k), From: c.from(k), To: planned.Want.Format(k), Why: why}
+func (c *policyCase) row(planned *planjson.New, k policy.Key, class Class, why string) Change {
+	row := Change{Class: class, Setting: settingName(planned, k), From: c.from(k), To: planned.Want.Format(k), Why: why}
 	if !planned.Want.States(k) {
 		row.To = policy.NotKnownYet
 	}
 	if slices.Contains(c.sensitive, k) {
 		row.From, row.To = hidden, hidden
 	}
-	quotesValues := class == report.Weakening || class == report.Warning
+	quotesValues := class == Weakening || class == Warning
 	mayTell := quotesValues && slices.ContainsFunc(c.sensitive, func(other policy.Key) bool { return areTold(k, other) })
 	if why != "" && (mayTell || planned.Sensitive.Rule) {
 		row.Why = "The explanation could show a sensitive value."
 	}
-	if class == report.Weakening || class == report.NotJudged {
+	if class == Weakening || class == NotJudged {
 		row.Reason = reasonOf(planned)
 	}
 	return row
@@ -54,7 +53,7 @@ func settingName(planned *planjson.New, k policy.Key) string {
 	if planned.RuleUnknown || planned.Sensitive.Rule {
 		return string(k.Rule.Kind) + "." + k.Setting.Name()
 	}
-	return report.SettingName(k)
+	return pathOf(k)
 }
 
 func (c *policyCase) from(k policy.Key) string {
@@ -70,11 +69,11 @@ func (c *policyCase) from(k policy.Key) string {
 // mostUnknownRows keeps an object that is unknown as a whole to one row.
 const mostUnknownRows = 3
 
-func (c *policyCase) unknownRows(planned *planjson.New) (rows []report.Change) {
+func (c *policyCase) unknownRows(planned *planjson.New) (rows []Change) {
 	var unstated []policy.Key
 	for _, k := range planned.Unknown {
 		if planned.Want.States(k) || (!planned.Created && len(planned.Unknown) <= mostUnknownRows) {
-			rows = append(rows, c.row(planned, k, report.NotJudged, "The value is not known in full until apply."))
+			rows = append(rows, c.row(planned, k, NotJudged, "The value is not known in full until apply."))
 		} else {
 			unstated = append(unstated, k)
 		}
@@ -89,14 +88,14 @@ func (c *policyCase) unknownRows(planned *planjson.New) (rows []report.Change) {
 			argument = settingName(planned, k)
 		}
 		// The review keeps one of rows that are the same.
-		rows = append(rows, report.Change{Class: report.NotJudged, Setting: argument, To: policy.NotKnownYet, Why: why, Reason: reasonOf(planned)})
+		rows = append(rows, Change{Class: NotJudged, Setting: argument, To: policy.NotKnownYet, Why: why, Reason: reasonOf(planned)})
 	}
 	return rows
 }
 
-func (c *policyCase) placeOf(r planjson.Resource) report.Resource {
+func (c *policyCase) placeOf(r planjson.Resource) Resource {
 	if c.anonymous || c.unresolved {
-		return report.Resource{Address: r.Address, Role: r.Address}
+		return Resource{Address: r.Address, Role: r.Address}
 	}
 	target := c.about.Target
 	role := cmp.Or(c.about.RoleName(), target.RoleID)
@@ -109,7 +108,7 @@ func (c *policyCase) placeOf(r planjson.Resource) report.Resource {
 	if r.Alias != "" {
 		role += " by " + r.Alias
 	}
-	return report.Resource{Address: r.Address, Role: role, Policy: target.String()}
+	return Resource{Address: r.Address, Role: role, Policy: target.String()}
 }
 
 func (c *policyCase) noteOnUnread() string {

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/cli/planjson"
-	"terraform-provider-pim/internal/cli/report"
 	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/reference"
@@ -50,7 +49,7 @@ func readTenant(ctx context.Context, cases []*policyCase, o Options) {
 		var err error
 		if t, err = o.Open(); err != nil {
 			for _, c := range needy {
-				c.unread = report.Explain(err)
+				c.unread = explain(err)
 			}
 			return
 		}
@@ -90,9 +89,9 @@ func (c *policyCase) take(ctx context.Context, t *tenant.Tenant, read tenant.Nam
 
 func whyUnread(err error) string {
 	if _, ok := errors.AsType[*transport.SignInError](err); ok {
-		return report.Explain(err) + " Set the provider's ARM_ and PIM_ variables, or give --tenant a recording."
+		return explain(err) + " Set the provider's ARM_ and PIM_ variables, or give --tenant a recording."
 	}
-	return report.Explain(err)
+	return explain(err)
 }
 
 // unasked stands for a tenant that is not read, so that the review says which checks it would have made.

@@ -1,10 +1,12 @@
-package report
+package review
 
 import (
 	"fmt"
 	"io"
 	"slices"
 	"strings"
+
+	"terraform-provider-pim/internal/cli/markdown"
 )
 
 const (
@@ -41,7 +43,7 @@ func (r *Review) comment(d detail) (_ string, hasEveryRow bool) {
 	b.WriteString("## PIM review: " + r.headline() + "\n\n" + r.summary() + "\n")
 	s := shortener{detail: d}
 	for _, note := range r.Notes[:min(len(r.Notes), mostNotes)] {
-		b.WriteString("\n> " + prose(s.clip(note, details[0].characters)) + "\n")
+		b.WriteString("\n> " + markdown.Prose(s.clip(note, details[0].characters)) + "\n")
 	}
 
 	leftOut := map[Class]int{}
@@ -49,7 +51,7 @@ func (r *Review) comment(d detail) (_ string, hasEveryRow bool) {
 	for _, row := range r.Rows() {
 		line := s.row(row)
 		if row.Class != class {
-			line = "\n### " + headings[row.Class] + "\n\n" + tableHead("Setting", "From", "To", "Why", "Roles") + line
+			line = "\n### " + headings[row.Class] + "\n\n" + markdown.TableHead("Setting", "From", "To", "Why", "Roles") + line
 		}
 		if len(leftOut) > 0 || b.Len()+len(line) > CommentLimit-spareRoom {
 			leftOut[row.Class]++
@@ -137,11 +139,11 @@ func (s *shortener) clip(text string, characters int) string {
 }
 
 func (s *shortener) row(row Row) string {
-	why := prose(s.clip(row.Why, s.characters))
+	why := markdown.Prose(s.clip(row.Why, s.characters))
 	if row.Reason != "" {
-		why += " **Reason given:** " + code(s.clip(row.Reason, s.characters))
+		why += " **Reason given:** " + markdown.Code(s.clip(row.Reason, s.characters))
 	}
-	return tableRow(code(row.Setting), code(s.clip(row.From, s.characters)), code(s.clip(row.To, s.characters)), why, s.rolesOf(row))
+	return markdown.TableRow(markdown.Code(row.Setting), markdown.Code(s.clip(row.From, s.characters)), markdown.Code(s.clip(row.To, s.characters)), why, s.rolesOf(row))
 }
 
 func (s *shortener) rolesOf(row Row) string {
@@ -156,7 +158,7 @@ func (s *shortener) rolesOf(row Row) string {
 	for i, role := range shown {
 		shown[i] = s.clip(role, s.characters)
 	}
-	text := names(shown, ", ")
+	text := markdown.Names(shown, ", ")
 	if more := len(roles) - len(shown); more > 0 {
 		text, s.shortened = fmt.Sprintf("%s and %d more", text, more), true
 	}

@@ -1,7 +1,8 @@
-package report
+package review
 
 import (
 	"cmp"
+	"encoding/json"
 	"io"
 	"slices"
 )
@@ -123,12 +124,17 @@ func (r *Review) Passed() bool { return r.Verdict() != Weakens && r.Verdict() !=
 
 // WriteJSON writes every row, however many there are.
 func (r *Review) WriteJSON(w io.Writer) error {
-	return writeIndented(w, struct {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(struct {
 		FormatVersion int      `json:"format_version"`
 		Verdict       Verdict  `json:"verdict"`
 		Passed        bool     `json:"passed"`
 		Resources     Counts   `json:"resources"`
 		Changes       []Row    `json:"changes"`
 		Notes         []string `json:"notes"`
-	}{formatVersion, r.Verdict(), r.Passed(), r.Counts, orEmpty(r.Rows()), orEmpty(r.Notes)})
+	}{1, r.Verdict(), r.Passed(), r.Counts, orEmpty(r.Rows()), orEmpty(r.Notes)})
 }
+
+// orEmpty spares a reader of the JSON a test for null.
+func orEmpty[T any](items []T) []T { return append([]T{}, items...) }

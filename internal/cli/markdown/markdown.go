@@ -1,8 +1,11 @@
-package report
+// Package markdown keeps text from a tenant or a plan as text in a Markdown document.
+package markdown
 
 import (
 	"regexp"
+	"strconv"
 	"strings"
+	"unicode"
 )
 
 // Whoever can name a role or a user writes part of these documents. Only a code
@@ -17,12 +20,12 @@ var (
 	pipes = strings.NewReplacer(`\|`, `\x5c\|`, `|`, `\|`)
 )
 
-// code is text as a code span that a table's cell can hold.
-func code(text string) string {
+// Code is text as a code span that a table's cell can hold.
+func Code(text string) string {
 	if strings.TrimSpace(text) == "" {
 		return ""
 	}
-	text, fence := pipes.Replace(visible(text)), "`"
+	text, fence := pipes.Replace(Visible(text)), "`"
 	for _, run := range backticks.FindAllString(text, -1) {
 		if len(run) >= len(fence) {
 			fence = run + "`"
@@ -34,17 +37,17 @@ func code(text string) string {
 	return fence + text + fence
 }
 
-// name spares plain words the code span.
-func name(text string) string {
+// Name spares plain words the code span.
+func Name(text string) string {
 	if harmless.MatchString(text) {
 		return text
 	}
-	return code(text)
+	return Code(text)
 }
 
-// prose is for sentences that have names in them.
-func prose(text string) string {
-	text = visible(text)
+// Prose is for sentences that have names in them.
+func Prose(text string) string {
+	text = Visible(text)
 	var b strings.Builder
 	done, spans := 0, active.FindAllStringIndex(text, -1)
 	for i := 0; i < len(spans); i++ {
@@ -55,22 +58,43 @@ func prose(text string) string {
 		if text[end-1] == '.' && end-start > 1 && (end == len(text) || text[end] == ' ') {
 			end-- // The full stop is the sentence's.
 		}
-		b.WriteString(text[done:start] + code(text[start:end]))
+		b.WriteString(text[done:start] + Code(text[start:end]))
 		done = end
 	}
 	return b.String() + text[done:]
 }
 
-func tableRow(cells ...string) string { return "| " + strings.Join(cells, " | ") + " |\n" }
+func TableRow(cells ...string) string { return "| " + strings.Join(cells, " | ") + " |\n" }
 
-func tableHead(titles ...string) string {
-	return tableRow(titles...) + "|" + strings.Repeat("---|", len(titles)) + "\n"
+func TableHead(titles ...string) string {
+	return TableRow(titles...) + "|" + strings.Repeat("---|", len(titles)) + "\n"
 }
 
-func names(texts []string, separator string) string {
+func Names(texts []string, separator string) string {
 	shown := make([]string, len(texts))
 	for i, text := range texts {
-		shown[i] = name(text)
+		shown[i] = Name(text)
 	}
 	return strings.Join(shown, separator)
+}
+
+// Visible spells out the characters that could end a line, steer a terminal or reorder what is shown.
+func Visible(text string) string {
+	if !strings.ContainsFunc(text, isHidden) {
+		return text
+	}
+	var b strings.Builder
+	for _, r := range text {
+		if isHidden(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// isHidden spares the joiners, without which Persian and emoji are misspelt.
+func isHidden(r rune) bool {
+	return r != '\u200c' && r != '\u200d' && unicode.In(r, unicode.Cc, unicode.Cf, unicode.Zl, unicode.Zp)
 }
