@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"sync"
+	"time"
 
 	"terraform-provider-pim/internal/fixture"
 	"terraform-provider-pim/internal/microsoft/auth"
@@ -66,6 +67,14 @@ func (r *Reader) Open() (err error) {
 		r.Step(fmt.Sprintf("Reading policy %d of %d", done, total))
 	}})
 	return nil
+}
+
+// RecordedAt is the date of the recording that Open has read, or zero.
+func (r *Reader) RecordedAt() time.Time {
+	if r.recorded == nil {
+		return time.Time{}
+	}
+	return r.recorded.RecordedAt
 }
 
 // CannotSignIn says where a command takes its sign-in from.

@@ -74,6 +74,7 @@ func (c *Command) Run(ctx context.Context, s command.Surroundings) error {
 	clients := reader.Clients
 	// The endpoint shows when a shell still points at a fixture.
 	reader.Begin(fmt.Sprintf("Recording %s (sign-in: %s)", c.endpoints(clients), clients.Connection.Method))
+	began := s.Clock.Now()
 	result, err := Read(ctx, clients, c.selection, reader.Step)
 	reader.End()
 
@@ -87,6 +88,7 @@ func (c *Command) Run(ctx context.Context, s command.Surroundings) error {
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was saved to %s", err, c.out)
 	}
+	result.RecordedAt = began
 	if err := fixture.WriteRecording(c.out, result.Recording); err != nil {
 		return err
 	}
