@@ -20,6 +20,9 @@ func (c *call) say(ctx context.Context, about policy.Subject, findings []review.
 		if f.IsError() || c.warningsAreDropped {
 			return !f.IsError()
 		}
+		if f.Kind == review.Restored && !c.run.peers.Applying() {
+			return false // tfpim review needs one for each resource, even where two are alike.
+		}
 		_, said := c.run.said.LoadOrStore(about.ID()+f.Summary(about)+f.Detail, true)
 		return said && about.Target.IsKnown() // Policies that are not known yet look alike.
 	}))...)

@@ -85,6 +85,7 @@ func (r *policyResource) ModifyPlan(ctx context.Context, req resource.ModifyPlan
 	case r.run.outside.Command().Destroy: // Terraform makes this plan only to refresh.
 	case p.prior == nil:
 		p.judgeCreate(ctx)
+		resp.Plan.Raw = p.withPolicyID(resp.Plan.Raw)
 	case replaced:
 		p.warnOfReplacement(ctx)
 	default:

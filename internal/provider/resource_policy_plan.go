@@ -44,6 +44,19 @@ func (p *planning) plannedState(ctx context.Context, state tftypes.Value, replac
 	return value
 }
 
+// withPolicyID plans the id of a new resource's policy where no write changes it.
+// The id names the tenant, so tfpim review can tell which one the plan was made for.
+func (p *planning) withPolicyID(plan tftypes.Value) tftypes.Value {
+	if p.failed() || !p.resolved || p.run.tenant == nil || !p.about.Target.KeepsItsPolicyID() {
+		return plan
+	}
+	id := p.run.knownPolicyID(p.about.Target)
+	if id == "" {
+		return plan
+	}
+	return attribute.Merged(attribute.AttrsOf(plan), attribute.Attrs{"policy_id": attribute.TextValue(id)}).Object(plan.Type())
+}
+
 func (p *planning) judgeUpdate(ctx context.Context, idle bool) {
 	change := p.changeOf(p.about, p.config, p.prior)
 	change.Idle = idle

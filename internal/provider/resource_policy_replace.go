@@ -42,11 +42,15 @@ func (p *planning) ifReplaced(ctx context.Context, old plannedDestroy, peer peer
 		created := peer.Change
 		peer.Change = review.Change{Restores: true, Reason: created.Reason}
 		peer.Change.Want = p.past.Original.Filter(func(k policy.Key) bool { return !created.Covers(k) })
-		found = slices.Concat(found, p.run.peers.Preview(peer, judge), review.Restore(peer.Change.Want, live.Rules))
+		found = append(found, p.run.peers.Preview(peer, judge)...)
+		// replace_triggered_by comes here at every plan, which is not to be told each time that there is nothing to do.
+		if len(peer.Change.Want.Unmet(live.Rules)) > 0 || len(p.run.outside.Command().Replaces) > 0 {
+			found = append(found, review.Restore(p.about, peer.Change.Want, live.Live))
+		}
 	}
 	for _, f := range found {
 		if f.Kind != review.NotChecked && !slices.ContainsFunc(ofUpdate, func(said review.Finding) bool { return said.Title == f.Title }) {
-			f.Severity, f.Title = review.Warning, f.Title+", if the resource is replaced"
+			f.Severity, f.Title = review.Warning, f.Title+review.IfReplaced
 			warnings = append(warnings, f)
 		}
 	}

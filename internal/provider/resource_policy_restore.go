@@ -58,7 +58,11 @@ func (p *planning) judgeDestroyOf(ctx context.Context, old plannedDestroy) {
 		p.warnOfKeeping(old.Subject)
 		return
 	}
-	if !p.past.HoldsValues() || p.run.tenant == nil { // Without a tenant, the provider has warned that the apply does the checking.
+	if p.run.tenant == nil { // The provider has warned that the apply does the checking.
+		return
+	}
+	if !p.past.HoldsValues() {
+		p.say(ctx, old.Subject, []review.Finding{review.Restore(old.Subject, nil, policy.Live{ID: p.prior.Text("policy_id")})})
 		return
 	}
 	live, ok := p.readForRestore(ctx, old.Subject)
@@ -69,7 +73,7 @@ func (p *planning) judgeDestroyOf(ctx context.Context, old plannedDestroy) {
 	succeeded, found := p.run.peers.PlanRestore(ctx, peer, live.Rules, p.run.judge(ctx, peer.Place, live))
 	shown := peer.Change.Want.Except(succeeded).Unmet(live.Rules)
 	old.Succeeded, old.NotShown = old.Succeeded.Merge(succeeded), peer.Change.Want.Except(shown).Except(succeeded)
-	p.say(ctx, old.Subject, append(review.Restore(shown, live.Rules), found...))
+	p.say(ctx, old.Subject, append([]review.Finding{review.Restore(old.Subject, shown, live.Live)}, found...))
 }
 
 // warnOfKeeping warns once for the run. Terraform does not fold the warnings of resources that have left the configuration.

@@ -105,19 +105,6 @@ func notJudgedFinding(c Change, unresolved bool) Finding {
 	return Finding{Key: c.Unknown[0], Kind: NotJudged, Title: list, Detail: "The value is not known in full yet." + outlook}
 }
 
-// Restore lists what a destroy will put back, since Terraform's plan does not show that.
-func Restore(want, live policy.Rules) []Finding {
-	var lines []string
-	for k := range want.Unmet(live).Keys() {
-		lines = append(lines, fmt.Sprintf("  %s: from %s to %s", k, live.Show(k), want.Show(k)))
-	}
-	if lines == nil {
-		return nil
-	}
-	return []Finding{{Kind: Restored, Title: "the values from before Terraform",
-		Detail: "The resource has on_destroy = \"restore\", so the apply changes these settings:\n\n" + strings.Join(lines, "\n")}}
-}
-
 // NotRestored says what becomes of the earlier values that a restore leaves to a successor. lost are those that it did not get.
 func NotRestored(left, lost policy.Rules) (found []Finding) {
 	if passed := left.Except(lost); len(passed) > 0 {
