@@ -14,11 +14,12 @@ echo "## PIM review: there is no plan to review" >"$comment"
 # in a role's name. Without a state lock, reading the backend is enough.
 status=0
 {
-  terraform plan -input=false -lock=false -json -out="$work/plan" "$@" || status=$?
+  terraform plan -input=false -lock=false -json -out="$work/plan" "$@" >"$work/log" || status=$?
+  cat "$work/log"
   # Terraform saves a plan that the provider refused, too.
   if [[ -f $work/plan ]] && terraform show -json "$work/plan" >"$work/plan.json"; then
     # Add --fail-on-weakening here if the provider does not have weakening = "error".
-    tfpim review "$work/plan.json" --format markdown --out "$comment" || status=$?
+    tfpim review "$work/plan.json" --log "$work/log" --format markdown --out "$comment" || status=$?
     opa eval --fail-defined --format raw --data "$here/policy.rego" --input "$work/plan.json" 'data.pim.deny[_]' || status=$?
   else
     status=1

@@ -56,7 +56,20 @@ jobs:
       - uses: actions/download-artifact@v4
         with:
           name: pim-review
-      - run: gh pr comment "$PULL_REQUEST" --body-file comment.md --edit-last --create-if-none
+      # Other jobs comment under the same name, so this one finds its own comment by the first line.
+      - run: |
+          printf '%s\n' "$MARKER" | cat - comment.md >marked.md
+          comments="repos/$GITHUB_REPOSITORY/issues/$PULL_REQUEST/comments"
+          ids=$(gh api --paginate "$comments" \
+            --jq '.[] | select(.user.login == "github-actions[bot]" and (.body | startswith(env.MARKER))) | .id')
+          if [ -n "$ids" ]; then
+            gh api --silent --method PATCH "repos/$GITHUB_REPOSITORY/issues/comments/${ids##*$'\n'}" --field body=@marked.md
+          else
+            gh api --silent --method POST "$comments" --field body=@marked.md
+          fi
+        shell: bash
         env:
           GH_TOKEN: ${{ github.token }}
-          PULL_REQUEST: ${{ github.event.pull_request.html_url }}
+          PULL_REQUEST: ${{ github.event.pull_request.number }}
+          # Give each copy of this workflow a marker of its own.
+          MARKER: <!-- tfpim review -->

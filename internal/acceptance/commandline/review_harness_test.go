@@ -73,6 +73,15 @@ func (pr *pullRequest) save(name, content string) (path string) {
 	return path
 }
 
+func (pr *pullRequest) read(path string) string {
+	pr.T.Helper()
+	content, err := os.ReadFile(path)
+	if err != nil {
+		pr.T.Fatal(err)
+	}
+	return string(content)
+}
+
 func (pr *pullRequest) configure(config string) {
 	pr.T.Helper()
 	pr.save("main.tf", tfrun.Requirement+config)
@@ -98,11 +107,16 @@ func (pr *pullRequest) plan(config string, args ...string) string {
 // reviews checks the verdict, the exit status and the rows, each as "class setting from > to [reason] for roles".
 func (pr *pullRequest) reviews(plan string, verdict review.Verdict, want ...string) clitest.Outcome {
 	pr.T.Helper()
+	return pr.reviewsWith([]string{plan}, verdict, want...)
+}
+
+func (pr *pullRequest) reviewsWith(args []string, verdict review.Verdict, want ...string) clitest.Outcome {
+	pr.T.Helper()
 	code := 0
 	if verdict == review.Weakens || verdict == review.Incomplete {
 		code = cli.ExitFailOn
 	}
-	got := pr.Tfpim("review", plan, "--format", "json", "--fail-on-weakening").ExitsWith(pr.T, code, fmt.Sprintf(`"verdict": %q`, verdict))
+	got := pr.Tfpim(append([]string{"review", "--format", "json", "--fail-on-weakening"}, args...)...).ExitsWith(pr.T, code, fmt.Sprintf(`"verdict": %q`, verdict))
 	var whole struct{ Changes []review.Row }
 	if err := json.Unmarshal([]byte(got.Stdout), &whole); err != nil {
 		pr.T.Fatal(err)
@@ -122,6 +136,12 @@ func (pr *pullRequest) reviews(plan string, verdict review.Verdict, want ...stri
 		pr.T.Errorf("the rows differ:\n%s\n%s", diff, strings.Join(rows, "\n"))
 	}
 	return got
+}
+
+func (pr *pullRequest) signOut() {
+	delete(pr.Env, "PIM_ACCESS_TOKEN")
+	delete(pr.Env, "PIM_ARM_ACCESS_TOKEN")
+	pr.Env["ARM_USE_CLI"] = "false"
 }
 
 func (pr *pullRequest) readNothing() {

@@ -20,12 +20,14 @@ func TestReviewDoesNotCompareWithAnotherTenant(t *testing.T) {
 		}`)
 	newShell(t, fixture.EmbeddedAs(otherTenantID)).Tfpim("review", plan, "--fail-on-weakening").ExitsWith(t, cli.ExitFailOn, "another tenant", "(not read)")
 
-	aliased := func(arguments string) string {
-		return pr.plan("provider \"pim\" {\nalias = \"b\"\n" + arguments + "\n}\n" + limited("new", `"Exchange Administrator"`, `"PT1H"`, "provider = pim.b"))
-	}
-	pr.reviews(aliased(""), review.Incomplete, "not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator by pim.b")
-	pr.reviews(aliased(`tenant_id = "`+fixture.TenantID+`"`), review.NoWeakening, "no_weaker "+activationLimit+" PT8H > PT1H [] for Exchange Administrator by pim.b")
+	aliased := pr.plan("provider \"pim\" { alias = \"b\" }\n" + limited("new", `"Exchange Administrator"`, `"PT1H"`, "provider = pim.b"))
+	pr.reviews(aliased, review.NoWeakening, "no_weaker "+activationLimit+" PT8H > PT1H [] for Exchange Administrator by pim.b")
 }
+
+// onManagementGroup is for a policy whose id names no tenant, and which any tenant may have.
+var onManagementGroup = limited("azure", `"Owner"`, `"PT1H"`, `scope = "`+fixture.ManagementGroupScope+`"`)
+
+const managementGroupUnread = "not_judged " + activationLimit + " (not read) > PT1H [] for Owner at " + fixture.ManagementGroupScope
 
 func TestReviewGoesByTheTenantThatTheProviderBlockNames(t *testing.T) {
 	pr := newPullRequest(t)
@@ -36,31 +38,30 @@ func TestReviewGoesByTheTenantThatTheProviderBlockNames(t *testing.T) {
 			variable "tenants" { default = { prod = %[1]q } }
 			variable "unset" { default = null }
 			locals { tenant = %[1]q }
-			provider "pim" { %[2]s }`, fixture.TenantID, arguments) + "\n" +
-			limited("role", `"Exchange Administrator"`, `"PT1H"`) +
+			provider "pim" { %[2]s }`, fixture.TenantID, arguments) + "\n" + onManagementGroup +
 			limited("group", `"member"`, `"PT1H"`, `group_id = "`+fixture.GroupID+`"`))
 	}
 	const tightened = "no_weaker " + activationLimit + " PT8H > PT1H [] for "
 
 	plan := planWith("tenant_id = var.tenant")
-	pr.reviews(plan, review.NoWeakening, tightened+"Production Operators (member), Exchange Administrator")
+	pr.reviews(plan, review.NoWeakening, tightened+"Owner at "+fixture.ManagementGroupScope+", Production Operators (member)")
 	elsewhere.Tfpim("review", plan, "--fail-on-weakening").ExitsWith(t, cli.ExitFailOn, "another tenant")
 
-	// Every tenant has the role, and only one the group.
+	// Every tenant may have the management group, and only one the group.
 	for _, hidden := range []string{
 		"tenant_id = local.tenant", "tenant_id = var.tenants.prod", `tenant_id = coalesce(var.unset, "` + fixture.TenantID + `")`,
-		`access_token = "` + fixture.AccessToken + `"`,
+		"",
 	} {
 		pr.reviews(planWith(hidden), review.Incomplete, tightened+"Production Operators (member)",
-			"not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator").ExitsWith(t, cli.ExitFailOn, "in the root module as a variable")
+			managementGroupUnread).ExitsWith(t, cli.ExitFailOn, "in the root module as a variable")
 	}
 }
 
 func TestReviewDoesNotTakeTheTenantFromAResourceThatGoes(t *testing.T) {
 	pr := newPullRequest(t)
 	pr.apply(limited("old", userAdministrator, `"PT1H"`))
-	plan := pr.plan(`provider "pim" { tenant_id = lower("` + fixture.TenantID + `") }` + "\n" + limited("new", `"Exchange Administrator"`, `"PT1H"`))
-	pr.reviews(plan, review.Incomplete, "not_judged "+activationLimit+" (not read) > PT1H [] for Exchange Administrator")
+	plan := pr.plan(onManagementGroup)
+	pr.reviews(plan, review.Incomplete, managementGroupUnread)
 }
 
 func TestReviewComparesContextsByARecordingOfTheSameTenant(t *testing.T) {
@@ -78,11 +79,14 @@ func TestReviewComparesContextsByARecordingOfTheSameTenant(t *testing.T) {
 	}
 	pr.apply(config("c1"))
 
+	weaker := pr.save("weaker.json", pr.read(pr.plan(config("c4"))))
 	stronger := pr.plan(config("c3"))
-	pr.Tfpim("review", stronger, "--fail-on-weakening").ExitsWith(t, cli.ExitFailOn, "could not be judged", "Give --tenant")
+	pr.Tfpim("review", stronger, "--fail-on-weakening").ExitsWith(t, 0, "✔ nothing is weakened")
+	pr.signOut()
+	pr.Tfpim("review", stronger, "--fail-on-weakening").ExitsWith(t, cli.ExitFailOn, "could not be judged", "give --tenant")
 	pr.Tfpim("review", stronger, "--fail-on-weakening", "--tenant", foreign).ExitsWith(t, cli.ExitFailOn, "could not be judged")
-	pr.Tfpim("review", stronger, "--fail-on-weakening", "--tenant", recording).ExitsWith(t, 0, "nothing is weakened")
-	pr.Tfpim("review", pr.plan(config("c4")), "--fail-on-weakening", "--tenant", recording).ExitsWith(t, cli.ExitFailOn, "weakens security")
+	pr.Tfpim("review", stronger, "--fail-on-weakening", "--tenant", recording).ExitsWith(t, 0, "only, this plan weakens nothing")
+	pr.Tfpim("review", weaker, "--fail-on-weakening", "--tenant", recording).ExitsWith(t, cli.ExitFailOn, "weakens security")
 }
 
 func TestReviewJudgesAGroupAsOnePolicyAcrossAliases(t *testing.T) {

@@ -132,8 +132,8 @@ func TestReviewJudgesTheResourcesOfAPolicyTogether(t *testing.T) {
 	pr.reviews(pr.plan(trade("c4")), review.Weakens, append(rows("weakening", "no_weaker", "c4"),
 		`warning activation.authentication_context.claim_value "" > "c4" [] for Global Administrator`)...).ExitsWith(t, cli.ExitFailOn, "report-only")
 
-	// As updates they read no tenant, and so cannot tell the one context from the other.
-	pr.reviews(pr.plan(trade("c4")+`
+	// As updates they need the tenant only to tell the one context from the other.
+	updates := pr.plan(trade("c3") + `
 		import {
 			to = pim_role_policy_rule_enablement.mfa
 			id = "directory/Global Administrator/Enablement_EndUser_Assignment"
@@ -141,7 +141,11 @@ func TestReviewJudgesTheResourcesOfAPolicyTogether(t *testing.T) {
 		import {
 			to = pim_role_policy_rule_authentication_context.context
 			id = "directory/Global Administrator/AuthenticationContext_EndUser_Assignment"
-		}`), review.Incomplete, rows("not_judged", "not_judged", "c4")...).ExitsWith(t, cli.ExitFailOn, "Give --tenant")
+		}`)
+	pr.reviews(updates, review.NoWeakening, rows("no_weaker", "no_weaker", "c3")...)
+	newShell(t, fixture.EmbeddedAs(otherTenantID)).Tfpim("review", updates, "--fail-on-weakening").ExitsWith(t, cli.ExitFailOn, "could not be judged", "another tenant")
+	pr.signOut()
+	pr.reviews(updates, review.Incomplete, rows("not_judged", "not_judged", "c3")...).ExitsWith(t, cli.ExitFailOn, "Conditional Access could not be read", "give --tenant")
 	pr.readNothing()
 }
 
@@ -264,9 +268,7 @@ func TestReviewReadsTheTenantForNewResources(t *testing.T) {
 	pr.Server.Inject(fixture.Fault{Kind: fixture.ServerError})
 	pr.reviews(plan, review.Incomplete, unread...)
 
-	delete(pr.Env, "PIM_ACCESS_TOKEN")
-	delete(pr.Env, "PIM_ARM_ACCESS_TOKEN")
-	pr.Env["ARM_USE_CLI"] = "false"
+	pr.signOut()
 	pr.reviews(plan, review.Incomplete, unread...).ExitsWith(t, cli.ExitFailOn, "sign in")
 	pr.readNothing()
 }

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"go.yaml.in/yaml/v3"
+
 	"terraform-provider-pim/internal/fixture"
 )
 
@@ -145,13 +147,52 @@ func TestTheJobSummaryKeepsNamesAsText(t *testing.T) {
 			t.Errorf("the summary lacks %q:\n%s", phrase, got.summary)
 		}
 	}
-	if !strings.HasPrefix(got.comment, "## PIM review: ▲ part of this plan could not be judged") || !strings.Contains(got.comment, "The plan failed") {
+	if !strings.HasPrefix(got.comment, "## PIM review: ✖ this plan weakens security") || !strings.Contains(got.comment, "| `PT1H` | `PT2H` |") {
 		t.Errorf("the comment on a refused plan is:\n%s", got.comment)
 	}
 	body, ok := strings.CutPrefix(got.summary, got.comment+"\n### Terraform's messages\n\n")
 	for line := range strings.Lines(body) {
 		if !ok || (line != "\n" && !strings.HasPrefix(line, "    ")) || strings.ContainsAny(line, "\r\x1b\u202e") {
 			t.Errorf("this line is not plain text in the code block: %q", line)
+		}
+	}
+}
+
+// The step runs with a script in the place of gh, which lists some comments and prints any other call.
+func TestTheWorkflowEditsOnlyItsOwnComment(t *testing.T) {
+	needReviewTools(t)
+	var workflow struct {
+		Jobs map[string]struct {
+			Steps []struct {
+				Run string
+				Env map[string]string
+			}
+		}
+	}
+	text, err := os.ReadFile("../../../examples/review/workflow.yml")
+	must(err)
+	must(yaml.Unmarshal(text, &workflow))
+	step := workflow.Jobs["comment"].Steps[1]
+	comment := func(id int, login, body string) string {
+		return fmt.Sprintf(`{"id": %d, "user": {"login": %q}, "body": %q}`, id, login, body)
+	}
+	const bot = "github-actions[bot]"
+	marked := step.Env["MARKER"] + "\n## PIM review\n"
+	others := comment(2, bot, "Another job's") + "," + comment(3, "someone", marked)
+	for comments, want := range map[string]string{
+		others:                                 "POST repos/o/r/issues/7/comments",
+		comment(1, bot, marked) + "," + others: "PATCH repos/o/r/issues/comments/1",
+	} {
+		dir := t.TempDir()
+		const gh = "#!/bin/sh\nif [ \"$2\" = --paginate ]; then printf %s \"[$COMMENTS]\" | jq \"$5\"; else echo \"$4 $5\"; cat \"${7#body=@}\"; fi\n"
+		must(os.WriteFile(filepath.Join(dir, "gh"), []byte(gh), 0o700))
+		must(os.WriteFile(filepath.Join(dir, "comment.md"), []byte("## PIM review\n"), 0o600))
+		cmd := exec.CommandContext(t.Context(), "bash", "-eo", "pipefail", "-c", step.Run)
+		cmd.Dir, cmd.Env = dir, []string{
+			"PATH=" + dir + string(os.PathListSeparator) + os.Getenv("PATH"), "GITHUB_REPOSITORY=o/r", "PULL_REQUEST=7", "MARKER=" + step.Env["MARKER"], "COMMENTS=" + comments,
+		}
+		if got, err := cmd.CombinedOutput(); err != nil || string(got) != want+"\n"+marked {
+			t.Errorf("want %s, got (%v):\n%s", want, err, got)
 		}
 	}
 }

@@ -85,7 +85,8 @@ func TestARenamedRestoreWritesNothingInAFreshCheckout(t *testing.T) {
 	w := newWorld(t)
 	w.arguments = gate
 	w.apply(wholePolicy("old", global, limit("PT1H"), restore)).passes()
-	w.save(w.slowUntilApplyOf("pim_role_policy") + wholePolicy("new", global, limit("PT1H"), restore, after("terraform_data.slow"))).isQuiet()
+	w.save(w.slowUntilApplyOf("pim_role_policy") + wholePolicy("new", global, limit("PT1H"), restore, after("terraform_data.slow"))).
+		passes().warns("nothing has to be put back").neverSays("Weakening")
 	w.applyElsewhere().passes().sendsPatches(0).warns("Not restored in", "manages them next", "PT8H")
 	w.apply(wholePolicy("new", global, limit("PT8H"), restore, because("CHG-1"))).passes()
 	w.edit(global, expirationRule, lasts("PT9H"))

@@ -34,6 +34,7 @@ type document struct {
 	} `json:"prior_state"`
 	Configuration configuration `json:"configuration"`
 	Variables     variables     `json:"variables"`
+	Timestamp     string        `json:"timestamp"`
 	Errored       bool          `json:"errored"`
 	Complete      *bool         `json:"complete"`
 

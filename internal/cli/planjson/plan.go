@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/review"
@@ -19,6 +20,18 @@ type Plan struct {
 	Errored, Partial bool
 	// Deferred lists the resources that are left to a later plan, and Foreign those of a type or with an action that is not known here.
 	Deferred, Foreign []string
+	// NotCovered lists the resources of other providers that change a PIM policy.
+	NotCovered []string
+	Unplanned  []Unplanned
+
+	// Log is the name of the log that the plan has taken, or "". Refusals and Warnings, by address, come from it.
+	Log      string
+	Refusals []Message
+	Warnings map[string][]Message
+
+	madeAt   time.Time
+	changing map[string]bool
+	secrets  secrets
 }
 
 // Resource is one instance, with or without a change.
@@ -35,8 +48,8 @@ type Resource struct {
 type Provider struct {
 	// Tenant is "" where the plan does not show it. Alias is "" for the default configuration.
 	Tenant, Alias string
-	// ChoosesTenant is set where that may be another tenant than the one of the ARM_ and PIM_ variables.
-	ChoosesTenant bool
+	// HasInstances is set for OpenTofu's for_each. The plan does not show which instance a resource has.
+	HasInstances bool
 }
 
 // Side is what both ends of a change have.
@@ -59,7 +72,16 @@ type Old struct {
 	Held policy.Rules
 	// Restores is set where a destroy writes to the policy.
 	Restores bool
+	// Restore says what it writes, and is nil unless a log has told.
+	Restore *Restore
+
+	// saved is the state of one that restores, refreshed or not. tenant is the one that its policy_id names.
+	saved  policy.Rules
+	tenant string
 }
+
+// Restore is what a destroy puts back. Before has the settings that it finds, and those that bear on them.
+type Restore struct{ Before, Want policy.Rules }
 
 // New is what a resource is planned to be.
 type New struct {
@@ -81,12 +103,20 @@ func Parse(label string, file io.Reader) (*Plan, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", label, err)
 	}
-	plan := &Plan{Errored: doc.Errored, Partial: policy.IsOff(doc.Complete) && !doc.Errored}
-	source, heldReasons := newSource(doc.Configuration, doc.Variables), doc.heldReasons()
+	plan := &Plan{Errored: doc.Errored, Partial: doc.isPartial(), changing: map[string]bool{}}
+	plan.madeAt, _ = time.Parse(time.RFC3339, doc.Timestamp) // Without it, no log is taken for the plan's.
+	source := newSource(doc.Configuration, doc.Variables)
+	heldReasons, unplanned := doc.readState()
+	plan.secrets, plan.Unplanned = doc.secrets(source), unplanned
 	for i, change := range doc.ResourceChanges {
 		doc.ResourceChanges[i] = resourceChange{} // A large plan is not held in both forms at once.
 		shape, isKnown := attribute.ShapeOf(change.Type)
+		if change.isOurs() && change.writes() {
+			plan.changing[change.Address] = true
+		}
 		switch {
+		case change.isNotCovered():
+			plan.NotCovered = append(plan.NotCovered, change.Address)
 		case !change.isOurs():
 		case isKnown && change.hasKnownActions():
 			resource, err := readResource(shape, change, source, heldReasons)
@@ -103,14 +133,22 @@ func Parse(label string, file io.Reader) (*Plan, error) {
 			plan.Deferred = append(plan.Deferred, deferred.ResourceChange.Address)
 		}
 	}
-	plan.shareTenants(source.hasAliases())
+	plan.shareTenants()
 	plan.dropUnrefreshed()
 	return plan, nil
 }
 
-func (c resourceChange) isOurs() bool { return c.Mode != "data" && strings.HasPrefix(c.Type, "pim_") }
+const typePrefix = "pim_"
+
+func (c resourceChange) isOurs() bool {
+	return c.Mode != "data" && strings.HasPrefix(c.Type, typePrefix)
+}
 
 func (c resourceChange) does(action string) bool { return slices.Contains(c.Change.Actions, action) }
+
+func (c resourceChange) writes() bool {
+	return c.does("create") || c.does("update") || c.does("delete")
+}
 
 func (c resourceChange) hasKnownActions() bool {
 	return len(c.Change.Actions) > 0 && !slices.ContainsFunc(c.Change.Actions, func(action string) bool {

@@ -25,7 +25,11 @@ func readResource(shape attribute.Shape, c resourceChange, source *source, heldR
 		r.Old = &Old{Side: sideOf(shape, before, c.Change.BeforeSensitive)}
 		r.Old.Held = shape.Fields.Held(before, r.Old.Rule)
 		r.Old.Restores = c.does("delete") && policy.SameText(before.Text("on_destroy"), "restore")
-		r.Tenant = cmp.Or(policy.TenantOfPolicy(before.Text("policy_id")), r.Tenant)
+		if r.Old.Restores {
+			r.Old.saved = r.Old.Held
+		}
+		r.Old.tenant = policy.TenantOfPolicy(before.Text("policy_id"))
+		r.Tenant = cmp.Or(r.Old.tenant, r.Tenant)
 	}
 	if leaves && !created {
 		return r, nil
@@ -39,6 +43,7 @@ func readResource(shape attribute.Shape, c resourceChange, source *source, heldR
 	if err != nil {
 		return r, err
 	}
+	r.Tenant = cmp.Or(policy.TenantOfPolicy(after.Text("policy_id")), r.Tenant)
 	r.New = &New{Side: sideOf(shape, after, c.Change.AfterSensitive), Created: created, Idle: c.does("no-op"), pending: pending}
 	_, ruleKnown := shape.Rule(after)
 	r.New.Unresolved, r.New.RuleUnknown = !ruleKnown || after.Unknown("role", "role_id", "group_id", "scope"), !ruleKnown
@@ -77,7 +82,7 @@ func sideOf(shape attribute.Shape, values attribute.Attrs, rawMarks json.RawMess
 	}
 	marked := func(name string) bool { return hasMark(marks, name) }
 	side.Sensitive = Sensitive{
-		Policy: slices.ContainsFunc([]string{"role", "role_id", "group_id", "scope"}, marked),
+		Policy: slices.ContainsFunc(policySelectors, marked),
 		Rule:   slices.ContainsFunc([]string{"applies_to", "recipient_type", "stage"}, marked),
 		Reason: marked("weakening_reason"),
 	}

@@ -24,14 +24,30 @@ type module struct {
 	Resources []block `json:"resources"`
 	Calls     map[string]struct {
 		Module module `json:"module"`
+		repetition
 	} `json:"module_calls"`
+	Variables map[string]declaration `json:"variables"`
+	Outputs   map[string]declaration `json:"outputs"`
 }
+
+type declaration struct {
+	Sensitive bool `json:"sensitive"`
+}
+
+type repetition struct {
+	Count   *struct{} `json:"count_expression"`
+	ForEach *struct{} `json:"for_each_expression"`
+}
+
+func (r repetition) repeats() bool { return r.Count != nil || r.ForEach != nil }
 
 // block is a resource in the configuration.
 type block struct {
 	Address     string      `json:"address"`
+	Mode        string      `json:"mode"`
 	Provider    string      `json:"provider_config_key"`
 	Expressions expressions `json:"expressions"`
+	repetition
 }
 
 // expressions stay raw, since other providers' nested blocks have other shapes.
@@ -96,18 +112,6 @@ func (s *source) blockOf(address string) *block {
 	return within.blocks[rest]
 }
 
-func (s *source) hasAliases() bool {
-	for key, provider := range s.Providers {
-		if s.providerOf(&block{Provider: key}).Alias != "" && strings.HasSuffix(provider.FullName, "/pim") {
-			return true
-		}
-	}
-	return false
-}
-
-// tenantArguments are those by which a provider block can lead to another tenant than the variables do.
-var tenantArguments = []string{"tenant_id", "access_token", "arm_access_token", "graph_endpoint", "arm_endpoint"}
-
 func (s *source) providerOf(b *block) (p Provider) {
 	if b == nil {
 		return p
@@ -124,10 +128,10 @@ func (s *source) providerOf(b *block) (p Provider) {
 		}
 	}
 	p.Tenant, _ = policy.ParseID(strings.Trim(string(value), `"`)) // A domain name tells nothing here.
-	p.ChoosesTenant = provider.Alias != "" || slices.ContainsFunc(tenantArguments, func(name string) bool {
-		e, written := provider.Expressions.get(name)
-		return written && string(e.Constant) != "null"
-	})
+	for argument := range provider.Expressions {
+		e, _ := provider.Expressions.get(argument)
+		p.HasInstances = p.HasInstances || slices.ContainsFunc(e.References, func(reference string) bool { return strings.HasPrefix(reference, "each.") })
+	}
 	return p
 }
 

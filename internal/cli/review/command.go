@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
+	"io"
+	"path/filepath"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,6 +19,7 @@ import (
 type reviewFlags struct {
 	command.Source
 	command.Document
+	logs            []string
 	failOnWeakening bool
 }
 
@@ -25,51 +28,41 @@ func NewCommand(s command.Surroundings) *cobra.Command {
 	flags := reviewFlags{Document: command.Document{Formats: []string{"markdown", "json"}}}
 	cmd := &cobra.Command{
 		Use: "review PLAN.json", Short: "Say what a plan does to security, as a pull request's comment",
-		Long:    "PLAN.json is the output of terraform show -json, or - for standard input. The tenant is read only for new resources.",
-		Example: "  terraform plan -out=tfplan\n  terraform show -json tfplan | tfpim review -",
+		Long:    "PLAN.json is the output of terraform show -json, or - for standard input. The tenant is read only for new resources, and for authentication contexts.",
+		Example: "  terraform plan -json -out=tfplan >plan.log\n  terraform show -json tfplan | tfpim review - --log plan.log",
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 {
 				return errors.New("give one plan's file, or - for standard input. " + planjson.HowToMake)
 			}
 			return nil
 		},
-		RunE: func(cmd *cobra.Command, args []string) error { return run(cmd.Context(), s, args[0], &flags) },
+		RunE: func(cmd *cobra.Command, args []string) error { return run(cmd.Context(), s, args, &flags) },
 	}
 	flags.AddTenantFlag(cmd)
 	flags.Document.AddFlags(cmd)
 	flags.AddTimeoutFlags(cmd.Flags(), 2*time.Minute)
+	cmd.Flags().StringArrayVar(&flags.logs, "log", nil, "add what the provider said in this `file` from terraform plan -json, such as refusals and restores; may be repeated")
 	cmd.Flags().BoolVar(&flags.failOnWeakening, "fail-on-weakening", false, "exit with 2 on what is weakened or not judged, unless it has a weakening_reason")
 	return cmd
 }
 
-func run(ctx context.Context, s command.Surroundings, file string, flags *reviewFlags) error {
-	if err := flags.Check(); err != nil {
-		return err
-	}
-	if isSameFile(file, flags.Out) {
-		return fmt.Errorf("--out would replace the plan %s. Give it another file", file)
-	}
-	plan, err := readPlan(ctx, s, file)
-	if err != nil {
+func run(ctx context.Context, s command.Surroundings, plans []string, flags *reviewFlags) error {
+	if err := errors.Join(flags.Check(), checkInputs(plans, flags.logs, flags.Out)); err != nil {
 		return err
 	}
 	reader := s.NewReader(&flags.Source)
-	options := Options{Open: func() (*tenant.Tenant, error) {
-		err := reader.Open()
-		return reader.Tenant, err
-	}}
-	if flags.Folder != "" { // Credentials may be missing, but a recording that was asked for may not.
-		if options.Recording, err = options.Open(); err != nil {
-			return err
-		}
+	r, err := newReviewer(reader, flags)
+	if err == nil {
+		err = r.addFiles(ctx, s.Stdin, reader, plans, flags.logs)
 	}
-
-	reader.Step("Reviewing the plan")
-	r := Judge(ctx, plan, options)
 	reader.End() // An outage is no error here: the review calls what it could not read "not judged".
 	if ctx.Err() != nil {
-		return errors.New("interrupted")
+		return errInterrupted
 	}
+	if err != nil {
+		return err
+	}
+	r.Finish()
 
 	render := r.WriteMarkdown
 	if flags.Format == "json" {
@@ -85,39 +78,41 @@ func run(ctx context.Context, s command.Surroundings, file string, flags *review
 	return nil
 }
 
-func isSameFile(a, b string) bool {
-	first, errFirst := os.Stat(a)
-	second, errSecond := os.Stat(b)
-	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
+func newReviewer(reader *command.Reader, flags *reviewFlags) (*Reviewer, error) {
+	r := &Reviewer{open: sync.OnceValues(func() (*tenant.Tenant, error) {
+		err := reader.Open()
+		return reader.Tenant, err
+	})}
+	if flags.Folder == "" {
+		return r, nil
+	}
+	// Credentials may be missing, but a recording that was asked for may not.
+	if _, err := r.open(); err != nil {
+		return nil, err
+	}
+	folder, err := filepath.Abs(flags.Folder)
+	r.recording = &Source{Kind: Recording, Name: filepath.Base(folder), RecordedAt: reader.RecordedAt()}
+	return r, err
 }
 
-func readPlan(ctx context.Context, s command.Surroundings, file string) (*planjson.Plan, error) {
-	// Opening or reading a terminal or a pipe does not end on Ctrl-C by itself.
-	type result struct {
-		plan *planjson.Plan
-		err  error
-	}
-	done := make(chan result, 1)
-	go func() {
-		plan, err := parsePlan(s, file)
-		done <- result{plan, err}
-	}()
-	select {
-	case <-ctx.Done():
-		return nil, errors.New("interrupted")
-	case r := <-done:
-		return r.plan, r.err
-	}
-}
-
-func parsePlan(s command.Surroundings, name string) (*planjson.Plan, error) {
-	if name == "-" {
-		return planjson.Parse("standard input", s.Stdin)
-	}
-	file, err := os.Open(name)
+// addFiles holds one plan in memory at a time.
+func (r *Reviewer) addFiles(ctx context.Context, stdin io.Reader, reader *command.Reader, plans, logNames []string) error {
+	logs, err := readLogs(ctx, stdin, logNames)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the plan: %w. %s", err, planjson.HowToMake)
+		return err
 	}
-	defer file.Close()
-	return planjson.Parse(name, file)
+	for i, name := range plans {
+		plan, err := readInput(ctx, stdin, "plan", name, planjson.Parse)
+		if err != nil {
+			return err
+		}
+		if logs.giveTo(plan); i == len(plans)-1 {
+			if err := logs.checkAllTaken(); err != nil {
+				return err
+			}
+		}
+		reader.Step("Reviewing the plan")
+		r.Add(ctx, plan)
+	}
+	return nil
 }

@@ -1,12 +1,15 @@
 package review
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
 	"terraform-provider-pim/internal/cli/markdown"
+	"terraform-provider-pim/internal/pim/policy"
 )
 
 const (
@@ -16,8 +19,6 @@ const (
 	spareRoom = 1024
 	mostNotes = 5
 )
-
-var headings = map[Class]string{Weakening: "Weakenings", NotJudged: "Not judged", Warning: "Warnings", NoWeaker: "Other changes"}
 
 // detail is how much of a row is shown.
 type detail struct{ roles, characters int }
@@ -40,33 +41,29 @@ func (r *Review) WriteMarkdown(w io.Writer) error {
 
 func (r *Review) comment(d detail) (_ string, hasEveryRow bool) {
 	var b strings.Builder
-	b.WriteString("## PIM review: " + r.headline() + "\n\n" + r.summary() + "\n")
-	s := shortener{detail: d}
+	b.WriteString("## PIM review: " + r.outcome().headline + "\n\n" + r.summary() + "\n")
+	s := &shortener{detail: d}
 	for _, note := range r.Notes[:min(len(r.Notes), mostNotes)] {
 		b.WriteString("\n> " + markdown.Prose(s.clip(note, details[0].characters)) + "\n")
 	}
 
-	leftOut := map[Class]int{}
-	var class Class
-	for _, row := range r.Rows() {
-		line := s.row(row)
-		if row.Class != class {
-			line = "\n### " + headings[row.Class] + "\n\n" + markdown.TableHead("Setting", "From", "To", "Why", "Roles") + line
-		}
-		if len(leftOut) > 0 || b.Len()+len(line) > CommentLimit-spareRoom {
-			leftOut[row.Class]++
-			continue
-		}
-		b.WriteString(line)
-		class = row.Class
-	}
-
 	var cuts []string
-	for _, class := range classes {
-		if leftOut[class] > 0 {
-			cuts = append(cuts, count(leftOut[class], "row", "rows")+" of "+headings[class])
+	for _, section := range r.sections(s) {
+		head, leftOut := "\n### "+section.title+"\n\n"+section.head, 0
+		for _, row := range section.rows {
+			if cuts != nil || leftOut > 0 || b.Len()+len(head)+len(row) > CommentLimit-spareRoom {
+				leftOut++
+				continue
+			}
+			b.WriteString(head + row)
+			head = ""
+		}
+		if leftOut > 0 {
+			cuts = append(cuts, count(leftOut, "row", "rows")+" of "+section.title)
 		}
 	}
+	hasEveryRow = cuts == nil
+
 	if more := len(r.Notes) - mostNotes; more > 0 {
 		cuts = append(cuts, count(more, "note", "notes"))
 	}
@@ -76,21 +73,64 @@ func (r *Review) comment(d detail) (_ string, hasEveryRow bool) {
 	if cuts != nil {
 		b.WriteString("\n**Cut to fit a comment:** " + joinAnd(cuts) + ". `tfpim review --format json` has everything.\n")
 	}
-	return b.String(), len(leftOut) == 0
+	return b.String(), hasEveryRow
 }
 
-func (r *Review) headline() string {
-	switch r.Verdict() {
-	case Weakens:
-		return "✖ this plan weakens security"
-	case Incomplete:
-		return "▲ part of this plan could not be judged"
-	case Excused:
-		return "▲ this plan gives a reason for what it may weaken"
-	case NoWeakening:
-		return "✔ nothing is weakened"
+// section is left out of a comment where it has no rows.
+type section struct {
+	title, head string
+	rows        []string
+}
+
+// sections has the gravest first, since a long comment is cut from its end.
+func (r *Review) sections(s *shortener) []section {
+	byClass := map[Class][]string{}
+	for _, row := range r.Rows() {
+		byClass[row.Class] = append(byClass[row.Class], s.row(row))
 	}
-	return "✔ no setting changes"
+	head := markdown.TableHead("Setting", "From", "To", "Why", "Roles")
+	return []section{
+		{"Weakenings", head, byClass[Weakening]},
+		{"Not judged", head, byClass[NotJudged]},
+		s.notCovered(r.NotCovered),
+		s.noLongerManaged(r.NoLongerManaged),
+		{"Warnings", head, byClass[Warning]},
+		{"Other changes", head, byClass[NoWeaker]},
+	}
+}
+
+func (s *shortener) notCovered(resources []Resource) section {
+	list := section{title: "Not covered", head: "These resources of other providers change PIM settings. The review does not judge them.\n\n"}
+	if len(resources) > 0 {
+		list.rows = []string{"- " + s.list(resources, "resources") + "\n"}
+	}
+	return list
+}
+
+func (s *shortener) noLongerManaged(abandoned []Abandoned) section {
+	table := section{title: "No longer managed", head: "No later plan will notice a change to these.\n\n" + markdown.TableHead("Rules", "Roles")}
+	byRule := map[string][]Resource{}
+	for _, a := range abandoned {
+		byRule[a.Rule] = append(byRule[a.Rule], a.Resource)
+	}
+	for _, rule := range slices.Sorted(maps.Keys(byRule)) {
+		table.rows = append(table.rows, markdown.TableRow(policy.Capitalised(cmp.Or(rule, "all")), s.list(byRule[rule], "roles")))
+	}
+	return table
+}
+
+func (s Source) inMarkdown() string {
+	switch {
+	case s.Kind == PlanState:
+		return "the state in the plan"
+	case s.Kind == PlanLog:
+		return "the provider's messages in the log"
+	case s.Kind == LiveTenant:
+		return strings.TrimSpace("the live tenant " + s.Name)
+	case s.RecordedAt.IsZero():
+		return "the undated recording " + markdown.Code(s.Name)
+	}
+	return "the recording " + markdown.Code(s.Name) + " of " + s.RecordedAt.UTC().Format("2 January 2006")
 }
 
 func (r *Review) summary() string {
@@ -115,11 +155,21 @@ func (r *Review) summary() string {
 	add(&planned, r.Counts.Destroy, "to remove", "to remove")
 
 	text := "The plan shows no change to a PIM resource."
+	if len(r.NotCovered) > 0 {
+		text = "The plan shows no change to a resource of this provider."
+	}
 	if planned != nil {
 		text = "PIM resources: " + joinAnd(planned) + "."
 	}
 	if found != nil {
 		text = "**" + joinAnd(found) + ".** " + text
+	}
+	var sources []string
+	for _, s := range r.sources {
+		sources = append(sources, s.inMarkdown())
+	}
+	if sources != nil {
+		text += " Judged against " + joinAnd(sources) + "."
 	}
 	return text
 }
@@ -140,16 +190,23 @@ func (s *shortener) clip(text string, characters int) string {
 
 func (s *shortener) row(row Row) string {
 	why := markdown.Prose(s.clip(row.Why, s.characters))
+	if row.Restored {
+		why = strings.TrimSpace(why + " This comes of `on_destroy = \"restore\"`.")
+	}
+	if row.Refused {
+		why += " **The provider refused this.**"
+	}
 	if row.Reason != "" {
 		why += " **Reason given:** " + markdown.Code(s.clip(row.Reason, s.characters))
 	}
-	return markdown.TableRow(markdown.Code(row.Setting), markdown.Code(s.clip(row.From, s.characters)), markdown.Code(s.clip(row.To, s.characters)), why, s.rolesOf(row))
+	return markdown.TableRow(markdown.Code(row.Setting), markdown.Code(s.clip(row.From, s.characters)), markdown.Code(s.clip(row.To, s.characters)), why, s.list(row.Resources, "roles"))
 }
 
-func (s *shortener) rolesOf(row Row) string {
+// list names each role once.
+func (s *shortener) list(resources []Resource, plural string) string {
 	var roles []string
 	seen := map[Resource]bool{}
-	for _, at := range row.Resources {
+	for _, at := range resources {
 		if same := (Resource{Role: at.Role, Policy: at.Policy}); !seen[same] {
 			seen[same], roles = true, append(roles, at.Role)
 		}
@@ -163,7 +220,7 @@ func (s *shortener) rolesOf(row Row) string {
 		text, s.shortened = fmt.Sprintf("%s and %d more", text, more), true
 	}
 	if len(roles) > 2 {
-		text = fmt.Sprintf("**%d roles:** %s", len(roles), text)
+		text = fmt.Sprintf("**%d %s:** %s", len(roles), plural, text)
 	}
 	return text
 }

@@ -20,9 +20,9 @@ func commentOf(t *testing.T, r *Review) string {
 func TestALongReviewKeepsItsWeakeningsAndSaysWhatItCut(t *testing.T) {
 	r := &Review{}
 	for i := range 3000 {
-		r.Add(Change{Class: NoWeaker, Setting: "s", To: fmt.Sprint("other ", i, strings.Repeat("é", 50))}, Resource{Role: "Reader"})
+		r.AddRow(Change{Class: NoWeaker, Setting: "s", To: fmt.Sprint("other ", i, strings.Repeat("é", 50))}, Resource{Role: "Reader"})
 	}
-	r.Add(Change{Class: Weakening, Setting: "s", To: "the weak one", Reason: strings.Repeat("`", 100000)}, Resource{Role: "Owner"})
+	r.AddRow(Change{Class: Weakening, Setting: "s", To: "the weak one", Reason: strings.Repeat("`", 100000)}, Resource{Role: "Owner"})
 	for i := range 50 {
 		r.Note(fmt.Sprint(i, strings.Repeat("\u202e", 100000)))
 	}
@@ -37,7 +37,7 @@ func TestListsOfRolesAreCutBeforeRowsAre(t *testing.T) {
 	r := &Review{}
 	for row := range 200 {
 		for role := range 100 {
-			r.Add(Change{Class: Weakening, To: fmt.Sprint(row)}, Resource{Role: fmt.Sprint("Some Administrator ", role)})
+			r.AddRow(Change{Class: Weakening, To: fmt.Sprint(row)}, Resource{Role: fmt.Sprint("Some Administrator ", role)})
 		}
 	}
 	if comment := commentOf(t, r); strings.Count(comment, "**100 roles:**") != 200 || !strings.Contains(comment, "and 92 more") {
@@ -48,8 +48,8 @@ func TestListsOfRolesAreCutBeforeRowsAre(t *testing.T) {
 func TestAReasonCoversOnlyItsOwnResource(t *testing.T) {
 	for other, want := range map[Class]Verdict{Weakening: Weakens, NotJudged: Incomplete, Warning: Excused, NoWeaker: Excused} {
 		r := &Review{}
-		r.Add(Change{Class: Weakening, Reason: "CHG-1"}, Resource{Role: "Owner"})
-		r.Add(Change{Class: other}, Resource{Role: "Reader"})
+		r.AddRow(Change{Class: Weakening, Reason: "CHG-1"}, Resource{Role: "Owner"})
+		r.AddRow(Change{Class: other}, Resource{Role: "Reader"})
 		if r.Verdict() != want || r.Passed() != (want == Excused) {
 			t.Errorf("beside %s the verdict is %s, and passed is %t", other, r.Verdict(), r.Passed())
 		}

@@ -7,93 +7,84 @@ import (
 
 	"terraform-provider-pim/internal/cli/planjson"
 	"terraform-provider-pim/internal/pim/policy"
-	"terraform-provider-pim/internal/pim/reference"
 	"terraform-provider-pim/internal/pim/review"
 )
 
-// policyCase is all that a plan does to one policy.
-type policyCase struct {
-	about      policy.Subject
-	provider   planjson.Provider
-	unresolved bool
-
-	stating, restoring []planjson.Resource
-	// held is what the plan's states show of the policy, and live what the tenant does. unread says why it was needed and is nil.
-	held, live policy.Rules
-	unread     string
-	// directory is nil where the tenant is not asked.
-	directory reference.Directory
-
-	// What one resource marks as sensitive is hidden for all. anonymous is for the role, group or scope.
-	sensitive []policy.Key
-	anonymous bool
-
-	before           policy.Rules
-	together         policy.Intent
-	contextUnchecked bool
-}
-
 func (c *policyCase) judge(ctx context.Context, r *Review) {
-	if len(c.stating)+len(c.restoring) == 0 {
-		return
-	}
 	if c.directory == nil {
 		c.directory = unasked{}
 	}
 	if group := c.about.Target.GroupID; group != "" && !c.unresolved {
 		c.about.GroupName = c.directory.Names(ctx, policy.Approvers{Groups: policy.TextSet{group}})[group]
 	}
-	if c.unread != "" {
-		r.Note(c.noteOnUnread())
-	}
-	for _, resource := range c.restoring {
-		r.Add(Change{
-			Class: NotJudged, Setting: "on_destroy", To: "(values from before Terraform)",
-			Why:    "The destroy restores earlier values, which the plan's JSON does not show. Terraform's warnings name those that are weaker.",
-			Reason: reasonOf(resource.New),
+	for _, resource := range c.untold {
+		r.AddRow(Change{
+			Class: NotJudged, Setting: "on_destroy", To: "(values from before Terraform)", Reason: reasonOf(resource.New),
+			Why: "The destroy restores earlier values, which the plan's JSON does not show. Give --log the whole output of terraform plan -json.",
 		}, c.placeOf(resource))
 	}
-
-	c.before = c.live.Merge(c.held)
-	var changes []review.Change
-	for _, resource := range c.stating {
-		resource.New.Want = resource.New.Want.WithLiveItems(c.before)
-		c.together = c.together.With(resource.New.Intent)
-		changes = append(changes, review.Change{Intent: resource.New.Intent})
+	if len(c.writers) == 0 {
+		return
 	}
-	findings := make([][]review.Finding, len(changes))
-	for i, change := range changes {
-		judged := review.Case{
-			Target: c.about.Target, Unresolved: c.unresolved, Policy: policy.Snapshot{Live: policy.Live{Rules: c.before}, Found: c.before},
-			Change: change, Others: slices.Concat(changes[:i], changes[i+1:]),
-		}
-		findings[i] = review.Judge(judged, judged.Questions().Ask(ctx, c.directory, c.about.Target))
+	switch {
+	case !c.needsTenant():
+	case c.unread != "":
+		r.Note(c.noteOnUnread())
+	case !c.unresolved:
+		r.rely(c.source)
+	}
+
+	c.before = c.found()
+	cases := c.cases()
+	findings := make([][]review.Finding, len(cases))
+	for i, each := range cases {
+		findings[i] = review.Judge(each, each.Questions().Ask(ctx, c.directory, c.about.Target))
+		sent := *c.writers[i].planned
+		sent.Intent = each.Change.Over(c.before, each.Others).Intent
+		sent.Want = sent.Want.WithoutVacuous(c.live)
+		c.writers[i].planned, c.together = &sent, c.together.With(sent.Intent)
 	}
 	c.contextUnchecked = slices.ContainsFunc(slices.Concat(findings...), func(f review.Finding) bool {
 		return f.Kind == review.NotChecked && f.Key.Rule == policy.ActivationContext
 	})
-	for i, resource := range c.stating {
-		for _, change := range c.changes(resource.New, findings[i]) {
-			r.Add(change, c.placeOf(resource))
+	for i, w := range c.writers {
+		for _, change := range c.changes(w, findings[i]) {
+			change.Restored = w.restores
+			r.AddRow(change, c.placeOf(w.Resource))
 		}
 	}
 }
 
 // changes gives a row to each setting that changes, to each warning, and to what is not known yet.
-func (c *policyCase) changes(planned *planjson.New, findings []review.Finding) (rows []Change) {
-	want := planned.Want.WithoutVacuous(c.live).Unmet(c.before)
-	for k := range want.Keys() {
+func (c *policyCase) changes(w writer, findings []review.Finding) (rows []Change) {
+	planned := w.planned
+	for k := range planned.Want.Keys() {
 		class, why := c.classify(planned, k, findings)
-		if class == Weakening || !slices.Contains(planned.Unknown, k) {
-			rows = append(rows, c.row(planned, k, class, why))
+		switch said, warned := w.weakeningSaid(k); {
+		// The provider has read the live policy and Conditional Access. It knows better where tfpim could not, or found another value.
+		case warned && class != Weakening && (class == NotJudged || (!c.held.States(k) && said.Old != c.before.Show(k))):
+			rows = append(rows, c.rowOfSaid(planned, said))
+		case planned.Want.Agrees(c.before, k):
+		case class == Weakening || !slices.Contains(planned.Unknown, k):
+			rows = append(rows, c.row(w, k, class, why))
 		}
 	}
 	for _, f := range findings {
 		if !slices.Contains([]review.Kind{review.Weakening, review.NotJudged, review.NotChecked}, f.Kind) && !c.isUnseen(f.Key) {
-			rows = append(rows, c.row(planned, f.Key, Warning, warningText(f)))
+			rows = append(rows, c.row(w, f.Key, Warning, warningText(f)))
 		}
 	}
-	return append(rows, c.unknownRows(planned)...)
+	return append(rows, c.unknownRows(w)...)
+}
+
+// weakeningSaid finds the provider's own warning that a setting is weakened.
+func (w writer) weakeningSaid(k policy.Key) (review.Finding, bool) {
+	for _, m := range w.warnings {
+		if m.Kind == review.Weakening && m.Key == k && (!m.OnlyIfReplaced || w.planned.Created) {
+			return m.Finding, true
+		}
+	}
+	return review.Finding{}, false
 }
 
 // isUnseen holds for a setting whose present value could not be had.
@@ -117,7 +108,7 @@ func (c *policyCase) classify(planned *planjson.New, k policy.Key, findings []re
 	case c.isUnseen(k):
 		return NotJudged, "The resource is new, and its policy could not be read."
 	case c.contextUnchecked && guardsSignIn(k) && c.before.Guarded():
-		return NotJudged, "Whether this exchange is weaker depends on what Conditional Access demands for the context, which was not read. Give --tenant a recording that has it."
+		return NotJudged, "Whether this exchange is weaker depends on what Conditional Access demands for the context, which was not read. Sign in, or give --tenant a recording that has it."
 	}
 	ifUnknownsGo, ifUnknownsStay := c.together.Over(c.before), c.before.Merge(c.together.Want)
 	for _, l := range append(policy.Loosenings(c.before, ifUnknownsGo), policy.Loosenings(c.before, ifUnknownsStay)...) {

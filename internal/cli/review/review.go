@@ -5,6 +5,9 @@ import (
 	"encoding/json"
 	"io"
 	"slices"
+	"time"
+
+	"terraform-provider-pim/internal/pim/baseline"
 )
 
 // Review is what a plan does to security.
@@ -12,9 +15,13 @@ type Review struct {
 	Counts Counts
 	// Notes say why something is not judged, where a row has no room for it.
 	Notes []string
+	// NotCovered are other providers' resources that change a PIM policy.
+	NotCovered      []Resource
+	NoLongerManaged []Abandoned
 
-	rows  []Row
-	index map[Change]int
+	sources []Source
+	rows    []Row
+	index   map[Change]int
 }
 
 // Counts is what the plan does with the provider's resources.
@@ -48,6 +55,9 @@ type Change struct {
 	Why     string `json:"why"`
 	// Reason is a weakening_reason that has not been spent.
 	Reason string `json:"weakening_reason,omitempty"`
+	// Refused is set where the provider has failed the plan for it, and Restored where on_destroy makes the change.
+	Refused  bool `json:"refused,omitempty"`
+	Restored bool `json:"restored,omitempty"`
 }
 
 // Resource is where a change is made.
@@ -64,15 +74,16 @@ type Row struct {
 	Resources []Resource `json:"resources"`
 }
 
-// Add puts a resource in the row of its change.
-func (r *Review) Add(c Change, at Resource) {
+// AddRow puts a resource in the row of its change.
+func (r *Review) AddRow(c Change, at Resource) {
 	if r.index == nil {
 		r.index = map[Change]int{}
 	}
 	if _, seen := r.index[c]; !seen {
 		r.index[c], r.rows = len(r.rows), append(r.rows, Row{Change: c})
 	}
-	if row := &r.rows[r.index[c]]; !slices.Contains(row.Resources, at) {
+	// The rows of one resource are added together.
+	if row := &r.rows[r.index[c]]; len(row.Resources) == 0 || row.Resources[len(row.Resources)-1] != at {
 		row.Resources = append(row.Resources, at)
 	}
 }
@@ -91,49 +102,56 @@ func (r *Review) Rows() []Row {
 	})
 }
 
-// Verdict is a review in one word.
-type Verdict string
-
-const (
-	Weakens     Verdict = "weakens"
-	Incomplete  Verdict = "not_judged"
-	Excused     Verdict = "excused"
-	NoWeakening Verdict = "no_weakening"
-	NoChange    Verdict = "no_change"
-)
-
-func (r *Review) Verdict() Verdict {
-	has := func(class Class, withReason bool) bool {
-		return slices.ContainsFunc(r.rows, func(row Row) bool { return row.Class == class && (row.Reason != "") == withReason })
-	}
-	switch {
-	case has(Weakening, false):
-		return Weakens
-	case has(NotJudged, false):
-		return Incomplete
-	case has(Weakening, true) || has(NotJudged, true):
-		return Excused
-	case len(r.rows) > 0:
-		return NoWeakening
-	}
-	return NoChange
+// Source is something that the plan was judged against.
+type Source struct {
+	Kind SourceKind `json:"source"`
+	// Name is a recording's folder, or a tenant's id where that is known.
+	Name string `json:"name,omitempty"`
+	// RecordedAt is zero for a recording that has no date.
+	RecordedAt time.Time `json:"recorded_at,omitzero"`
 }
 
-// Passed lets through what the provider's weakening = "error" is sure to.
-func (r *Review) Passed() bool { return r.Verdict() != Weakens && r.Verdict() != Incomplete }
+type SourceKind string
+
+const (
+	PlanState  SourceKind = "plan"
+	PlanLog    SourceKind = "log"
+	LiveTenant SourceKind = "tenant"
+	Recording  SourceKind = "recording"
+)
+
+// rely notes a source, once.
+func (r *Review) rely(s Source) {
+	switch i := slices.IndexFunc(r.sources, func(known Source) bool { return known.Kind == s.Kind }); {
+	case i < 0:
+		r.sources = append(r.sources, s)
+	case r.sources[i].Name == "":
+		r.sources[i] = s
+	}
+}
+
+// formatVersion changes only when a field of the JSON goes, or changes its meaning.
+const formatVersion = 1
 
 // WriteJSON writes every row, however many there are.
 func (r *Review) WriteJSON(w io.Writer) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(struct {
-		FormatVersion int      `json:"format_version"`
-		Verdict       Verdict  `json:"verdict"`
-		Passed        bool     `json:"passed"`
-		Resources     Counts   `json:"resources"`
-		Changes       []Row    `json:"changes"`
-		Notes         []string `json:"notes"`
-	}{1, r.Verdict(), r.Passed(), r.Counts, orEmpty(r.Rows()), orEmpty(r.Notes)})
+		FormatVersion   int             `json:"format_version"`
+		Verdict         Verdict         `json:"verdict"`
+		Result          baseline.Result `json:"result"`
+		Passed          bool            `json:"passed"`
+		Resources       Counts          `json:"resources"`
+		Changes         []Row           `json:"changes"`
+		Notes           []string        `json:"notes"`
+		JudgedAgainst   []Source        `json:"judged_against"`
+		NotCovered      []Resource      `json:"not_covered"`
+		NoLongerManaged []Abandoned     `json:"no_longer_managed"`
+	}{
+		formatVersion, r.Verdict(), r.Result(), r.Passed(), r.Counts, orEmpty(r.Rows()), orEmpty(r.Notes),
+		orEmpty(r.sources), orEmpty(r.NotCovered), orEmpty(r.NoLongerManaged),
+	})
 }
 
 // orEmpty spares a reader of the JSON a test for null.

@@ -7,27 +7,57 @@ import (
 
 	"terraform-provider-pim/internal/cli/planjson"
 	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/review"
 )
 
 // Every value, name and reason reaches a review through this file, which hides the sensitive ones.
 
 const hidden = "(sensitive)"
 
-func (c *policyCase) row(planned *planjson.New, k policy.Key, class Class, why string) Change {
-	row := Change{Class: class, Setting: settingName(planned, k), From: c.from(k), To: planned.Want.Format(k), Why: why}
-	if !planned.Want.States(k) {
+func (c *policyCase) row(w writer, k policy.Key, class Class, why string) Change {
+	row := Change{Class: class, From: c.from(k), To: w.planned.Want.Format(k), Why: why}
+	switch {
+	case !w.planned.Want.States(k):
 		row.To = policy.NotKnownYet
+	case w.restores: // The log has only shortened addresses.
+		row.From, row.To = c.before.Show(k), w.planned.Want.Show(k)
 	}
+	return c.finished(row, w.planned, k)
+}
+
+// rowOfSaid is for a weakening that the provider has warned of.
+func (c *policyCase) rowOfSaid(planned *planjson.New, f review.Finding) Change {
+	return c.finished(Change{Class: Weakening, From: f.Old, To: f.New, Why: policy.Capitalised(f.Why) + "."}, planned, f.Key)
+}
+
+const whyHidden = "The explanation could show a sensitive value."
+
+func (c *policyCase) finished(row Change, planned *planjson.New, k policy.Key) Change {
+	row.Setting = settingName(planned, k)
 	if slices.Contains(c.sensitive, k) {
 		row.From, row.To = hidden, hidden
 	}
-	quotesValues := class == Weakening || class == Warning
+	quotesValues := row.Class == Weakening || row.Class == Warning
 	mayTell := quotesValues && slices.ContainsFunc(c.sensitive, func(other policy.Key) bool { return areTold(k, other) })
-	if why != "" && (mayTell || planned.Sensitive.Rule) {
-		row.Why = "The explanation could show a sensitive value."
+	if row.Why != "" && (mayTell || planned.Sensitive.Rule) {
+		row.Why = whyHidden
 	}
-	if class == Weakening || class == NotJudged {
+	if row.Class == Weakening || row.Class == NotJudged {
 		row.Reason = reasonOf(planned)
+	}
+	return row
+}
+
+func refusedRow(m planjson.Message) Change {
+	row := Change{Class: Warning, Why: warningText(m.Finding), Refused: true}
+	if m.Kind == review.Weakening {
+		row = Change{Class: Weakening, Setting: pathOf(m.Key), From: m.Old, To: m.New, Why: policy.Capitalised(m.Why) + ".", Refused: true}
+	}
+	if m.HidesValues && m.Kind == review.Weakening {
+		row.From, row.To = hidden, hidden
+	}
+	if m.HidesValues || (m.HidesRole && m.Kind != review.Weakening) {
+		row.Why = whyHidden
 	}
 	return row
 }
@@ -37,7 +67,9 @@ func areTold(k, other policy.Key) bool {
 	return k.Rule == other.Rule || (guardsSignIn(k) && guardsSignIn(other))
 }
 
-func guardsSignIn(k policy.Key) bool { return policy.IsGuard(k) || k == policy.ContextClaim }
+var guardKeys = []policy.Key{policy.ActivationMFA, policy.ActivationContextSwitch, policy.ContextClaim}
+
+func guardsSignIn(k policy.Key) bool { return slices.Contains(guardKeys, k) }
 
 func reasonOf(planned *planjson.New) string {
 	switch {
@@ -69,11 +101,12 @@ func (c *policyCase) from(k policy.Key) string {
 // mostUnknownRows keeps an object that is unknown as a whole to one row.
 const mostUnknownRows = 3
 
-func (c *policyCase) unknownRows(planned *planjson.New) (rows []Change) {
+func (c *policyCase) unknownRows(w writer) (rows []Change) {
+	planned := w.planned
 	var unstated []policy.Key
 	for _, k := range planned.Unknown {
 		if planned.Want.States(k) || (!planned.Created && len(planned.Unknown) <= mostUnknownRows) {
-			rows = append(rows, c.row(planned, k, NotJudged, "The value is not known in full until apply."))
+			rows = append(rows, c.row(w, k, NotJudged, "The value is not known in full until apply."))
 		} else {
 			unstated = append(unstated, k)
 		}
@@ -108,12 +141,18 @@ func (c *policyCase) placeOf(r planjson.Resource) Resource {
 	if r.Alias != "" {
 		role += " by " + r.Alias
 	}
+	if r.HasInstances && r.Tenant != "" {
+		role += " in tenant " + r.Tenant
+	}
 	return Resource{Address: r.Address, Role: role, Policy: target.String()}
 }
 
 func (c *policyCase) noteOnUnread() string {
 	if c.anonymous {
 		return "A policy whose role, group or scope is sensitive could not be read. Check the provider's ARM_ and PIM_ variables, or give --tenant a recording."
+	}
+	if !c.needsPolicy() {
+		return "Conditional Access could not be read. " + c.unread
 	}
 	return "A new resource's policy could not be read. " + c.unread
 }

@@ -5,87 +5,108 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
-	"terraform-provider-pim/internal/cli/planjson"
 	"terraform-provider-pim/internal/microsoft/transport"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/reference"
 	"terraform-provider-pim/internal/tenant"
 )
 
-// needsTenant holds where a new resource states a rule that no state in the plan shows.
-func (c *policyCase) needsTenant() bool {
-	return !c.unresolved && slices.ContainsFunc(c.stating, func(r planjson.Resource) bool {
-		return r.New.Created && slices.ContainsFunc(r.New.Want.IDs(), func(id policy.RuleID) bool {
-			_, held := c.held[id]
-			return !held
-		})
-	})
-}
-
-// readTenant gives each case that needs it its live rules, or the reason that it has none.
-func readTenant(ctx context.Context, cases []*policyCase, o Options) {
-	var needy []*policyCase
+// readTenant gives each case what it needs of the tenant, or the reason that it cannot have it.
+// A recording costs no request, so it is asked about the approvers of every change too.
+func (r *Reviewer) readTenant(ctx context.Context, cases []*policyCase) {
+	var reading []*policyCase
 	var targets []policy.Target
 	for _, c := range cases {
 		switch {
-		case !c.needsTenant():
-			if o.Recording != nil && c.isOfRecording(ctx, o.Recording) {
-				c.directory = o.Recording
-			}
-		case c.provider.ChoosesTenant && c.provider.Tenant == "" && !c.about.Target.IsOfOneTenant():
-			c.unread = fmt.Sprintf("The plan does not show which tenant the provider configuration %q is for. "+
-				"Write its tenant_id as a GUID, or in the root module as a variable that holds one.", cmp.Or(c.provider.Alias, "pim"))
+		case c.unresolved || len(c.writers) == 0 || (!c.needsTenant() && r.recording == nil):
+		case c.provider.Tenant == "" && !c.about.Target.IsOfOneTenant():
+			c.unread = fmt.Sprintf("The plan does not show which tenant the provider configuration %q is for. %s", cmp.Or(c.provider.Alias, "pim"), howToShowTheTenant(c))
 		default:
-			needy, targets = append(needy, c), append(targets, c.about.Target)
+			reading, targets = append(reading, c), append(targets, c.about.Target)
 		}
 	}
-	if needy == nil {
+	if reading == nil {
 		return
 	}
-	t := o.Recording
-	if t == nil {
-		var err error
-		if t, err = o.Open(); err != nil {
-			for _, c := range needy {
-				c.unread = explain(err)
-			}
-			return
+	t, err := r.open()
+	if err != nil {
+		for _, c := range reading {
+			c.unread = explain(err)
+		}
+		return
+	}
+	var groups []string
+	for i, read := range t.ReadAll(ctx, targets, false) {
+		if r.take(ctx, t, reading[i], read); read.Target.IsGroup() && reading[i].directory != nil {
+			groups = append(groups, read.Target.GroupID)
 		}
 	}
-	for i, read := range t.ReadAll(ctx, targets, false) {
-		needy[i].take(ctx, t, read)
+	if groups != nil {
+		t.Names(ctx, policy.Approvers{Groups: policy.NewIDSet(groups...)}) // Asked together, they take few requests.
 	}
 }
 
-// isOfRecording reports whether a recording is of the policy's tenant.
-func (c *policyCase) isOfRecording(ctx context.Context, t *tenant.Tenant) bool {
-	if c.about.Target.IsOfOneTenant() && t.ReadNamed(ctx, c.about.Target, false).Err == nil {
-		return true
+func howToShowTheTenant(c *policyCase) string {
+	if c.provider.HasInstances {
+		return "It has for_each, and the plan does not say which instance a resource uses. Import the resource, or give it a provider block of its own."
 	}
-	if c.provider.Tenant == "" {
-		return !c.provider.ChoosesTenant
-	}
-	roles, _ := t.DirectoryRoles(ctx) // Only their policy ids name the tenant.
-	return slices.ContainsFunc(roles, func(role policy.Target) bool {
-		return policy.TenantOfPolicy(t.ReadNamed(ctx, role, false).ID) == c.provider.Tenant
-	})
+	return "Write its tenant_id as a GUID, or in the root module as a variable that holds one."
 }
 
-func (c *policyCase) take(ctx context.Context, t *tenant.Tenant, read tenant.Named) {
-	if read.Err != nil {
+func (r *Reviewer) take(ctx context.Context, t *tenant.Tenant, c *policyCase, read tenant.Named) {
+	// A recording that lacks the policy may still know its context and approvers.
+	if read.Err != nil && (r.recording == nil || c.needsPolicy()) {
 		c.unread = whyUnread(read.Err)
 		return
 	}
-	if id := t.ID(ctx, read.Target, read.ID); c.provider.Tenant != "" && id != "" && id != c.provider.Tenant {
-		c.unread = "The plan is for another tenant than the one that tfpim read. Check ARM_TENANT_ID, or --tenant."
+	id, isProof := t.ID(ctx, read.Target, read.ID), read.Err == nil && read.Target.IsOfOneTenant()
+	if id == "" && !isProof {
+		id = r.tenantID(ctx, t)
+	}
+	switch wanted := c.provider.Tenant; {
+	case wanted != "" && id != "" && id != wanted:
+		c.unread = whyAnotherTenant(wanted, id)
+		return
+	case !isProof && (wanted == "" || id == ""):
+		c.unread = "Nothing shows that tfpim read the tenant of the plan. Sign in to it, or give --tenant a recording that has its directory roles."
 		return
 	}
-	if c.live, c.directory = read.Rules, t; read.RoleName != "" {
-		c.about.Role = read.RoleName
+	c.directory, c.source = t, r.source(id)
+	if c.needsPolicy() {
+		c.live = read.Rules
+	}
+	if read.Err == nil {
+		c.about.Role = cmp.Or(read.RoleName, c.about.Role)
 	}
 }
+
+func whyAnotherTenant(planned, read string) string {
+	return fmt.Sprintf("The plan is for another tenant (%s) than the one that tfpim read (%s). Check ARM_TENANT_ID, or --tenant.", planned, read)
+}
+
+// source describes what Open reads. id may be "".
+func (r *Reviewer) source(id string) Source {
+	if r.recording != nil {
+		return *r.recording
+	}
+	return Source{Kind: LiveTenant, Name: id}
+}
+
+// tenantID is for a sign-in that does not name its tenant. The policy id of any directory role does. It returns "" where none can be read.
+func (r *Reviewer) tenantID(ctx context.Context, t *tenant.Tenant) string {
+	r.askedForID.Do(func() {
+		roles, _ := t.DirectoryRoles(ctx)
+		for _, role := range roles[:min(len(roles), maxRolesAskedForID)] {
+			if r.id = policy.TenantOfPolicy(t.ReadNamed(ctx, role, false).ID); r.id != "" {
+				return
+			}
+		}
+	})
+	return r.id
+}
+
+const maxRolesAskedForID = 3
 
 func whyUnread(err error) string {
 	if _, ok := errors.AsType[*transport.SignInError](err); ok {

@@ -1,0 +1,90 @@
+// Package review is tfpim review. It puts a saved plan before the provider's own review, and
+// makes rows of what that finds.
+package review
+
+import (
+	"context"
+	"sync"
+
+	"terraform-provider-pim/internal/cli/planjson"
+	"terraform-provider-pim/internal/tenant"
+)
+
+// Reviewer reviews plans. What it cannot read is not judged.
+type Reviewer struct {
+	Review
+
+	// open signs in, or loads the recording. It is called only for a plan that needs the tenant.
+	open func() (*tenant.Tenant, error)
+	// recording is nil for a live tenant.
+	recording *Source
+
+	askedForID sync.Once
+	id         string
+
+	management management
+}
+
+// Add reviews one plan.
+func (r *Reviewer) Add(ctx context.Context, plan *planjson.Plan) {
+	r.Counts.add(plan.Resources)
+	r.addWhatThePlanLacks(plan)
+	r.addRefusals(plan)
+
+	cases := byPolicy(plan)
+	r.readTenant(ctx, cases)
+	r.management.addUnplanned(plan.Unplanned)
+	for _, c := range cases {
+		c.judge(ctx, &r.Review)
+		r.management.add(c)
+		*c = policyCase{} // The working copies of 30,000 policies would not fit in memory.
+	}
+}
+
+// Finish adds what only all the plans together can tell.
+func (r *Reviewer) Finish() { r.NoLongerManaged = r.management.abandoned() }
+
+func (counts *Counts) add(resources []planjson.Resource) {
+	for _, r := range resources {
+		if r.Imported {
+			counts.Import++
+		}
+		switch {
+		case r.New == nil:
+			counts.Destroy++
+		case r.Old == nil:
+			counts.Create++
+		case r.New.Created:
+			counts.Replace++
+		case !r.New.Idle:
+			counts.Update++
+		}
+	}
+}
+
+func (r *Reviewer) addWhatThePlanLacks(plan *planjson.Plan) {
+	add := func(why string, addresses ...string) {
+		for _, address := range addresses {
+			r.AddRow(Change{Class: NotJudged, Why: why}, Resource{Address: address, Role: address})
+		}
+	}
+	if plan.Errored {
+		why := "The plan failed, and lacks the resources that were refused or not reached. Terraform's errors say why."
+		if plan.Log == "" {
+			why += " With --log, the review lists what the provider refused."
+		}
+		add(why, "The rest of the plan")
+	}
+	add("Terraform has left this resource to a later plan.", plan.Deferred...)
+	add("This tfpim does not know the resource's type or action. Use the one of the provider's version.", plan.Foreign...)
+	if plan.Partial {
+		r.Note("The plan covers only part of the configuration, as with -target.")
+	}
+	for _, address := range plan.NotCovered {
+		r.NotCovered = append(r.NotCovered, Resource{Address: address, Role: address})
+	}
+	r.rely(Source{Kind: PlanState})
+	if plan.Log != "" {
+		r.rely(Source{Kind: PlanLog})
+	}
+}
