@@ -30,6 +30,7 @@ func (mergeFunction) Definition(_ context.Context, _ function.DefinitionRequest,
 			"A later layer wins, setting by setting; `approvers` and `recipients` are one setting each. " +
 			"Null, at any depth, is not stated, and an object in which nothing is stated comes out null. " +
 			"A name that is not known is an error that gives its layer, its path and the name to write. " +
+			"A layer `{ role = each.key }` states nothing, and puts that name in the error too. " +
 			"A whole `pim_role_policy`, data source or resource, is a valid layer, which is how one role copies another.\n\n" + nullOnOpenTofu,
 		VariadicParameter: function.DynamicParameter{
 			Name: "layers", AllowNullValue: true, AllowUnknownValues: true,

@@ -32,11 +32,25 @@ func MergeLayers(layers []tftypes.Value) (tftypes.Value, error) {
 	merged := layerFields().Nulls()
 	var errs []error
 	for i, layer := range layers {
-		reader := layerReader{name: fmt.Sprint("layer ", i+1)}
+		reader := layerReader{name: fmt.Sprint("layer ", i+1, ofRole(layers))}
 		merged = layerFields().overlay(merged, reader.object(layerFields(), layer, nil))
 		errs = append(errs, reader.errs...)
 	}
 	return merged.Object(layerFields().objectType()), errors.Join(errs...)
+}
+
+// ofRole names the role that a layer { role = "..." } gives, since Terraform does not say which item of a for expression failed.
+func ofRole(layers []tftypes.Value) string {
+	for _, layer := range layers {
+		object, isObject := layer.Type().(tftypes.Object)
+		if !isObject || len(object.AttributeTypes) != 1 || !IsSet(layer) {
+			continue
+		}
+		if role, has := AttrsOf(layer)["role"]; has && IsSet(role) && role.Type().Is(tftypes.String) {
+			return fmt.Sprintf(" of %q", as[string](role))
+		}
+	}
+	return ""
 }
 
 func (fs fields) overlay(under, over Attrs) Attrs {
