@@ -16,20 +16,8 @@ import (
 
 func TestAdoptTheTenantWithRecordedRealPolicies(t *testing.T) {
 	t.Parallel()
-	dir := os.Getenv("PIM_TEST_RECORDINGS")
-	if dir == "" {
-		t.Skip("PIM_TEST_RECORDINGS does not name the folder of responses recorded from a real tenant")
-	}
-	recorded, err := fixture.Load(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	sh, real := newShell(t, fixture.Embedded()), fixture.New(recorded, fixture.Options{})
-	for _, ref := range real.Refs() {
-		for _, rule := range real.Rules(ref) {
-			sh.Server.AddRule(ref, "Someone", rule)
-		}
-	}
+	dir, sh := recordings(t), newShell(t, fixture.Embedded())
+	sh.plantRecordedPolicies(dir)
 	published, err := sh.Server.PlantPublishedAzurePolicies(dir)
 	if err != nil {
 		t.Fatal(err)
@@ -207,11 +195,13 @@ func TestTheAdoptedModuleTakesEdits(t *testing.T) {
 		}
 	}
 	for problem, locals := range map[string]string{
-		"Duplicate object key": fmt.Sprintf("roles = { unguarded_8h = [%q], other = [%[1]q] }", role),
-		"Invalid index":        `overrides = { "Misspelt Administrator" = {} }`,
+		"Duplicate object key":                                          fmt.Sprintf("roles = { unguarded_8h = [%q], other = [%[1]q] }", role),
+		"an override is under no tier":                                  `overrides = { "Misspelt Administrator" = {} }`,
+		"a name in weakening_reasons is under no tier":                  `weakening_reasons = { "Misspelt Administrator" = "CHG-1" }`,
+		fmt.Sprintf(`in layer 3 of %q: "activaton" is not known`, role): fmt.Sprintf("overrides = { %q = { activaton = {} } }", role),
 	} {
 		with("locals {\n" + locals + "\n}")
-		if output, err := a.terraform("plan", "-no-color"); err == nil || !strings.Contains(output, problem) {
+		if output, err := a.terraform("plan", "-no-color"); err == nil || !strings.Contains(strings.Join(strings.Fields(output), " "), problem) {
 			t.Errorf("%s gives %v:\n%s", locals, err, output)
 		}
 	}

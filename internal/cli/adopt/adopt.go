@@ -25,6 +25,10 @@ type Module struct {
 	// Tiers runs from the strictest to the loosest.
 	Tiers     []TierSize
 	Overrides int
+	// Tightened counts the policies that the first plan changes.
+	Tightened int
+	// LeftToDecide holds lines on what the standard still asks. Warnings are about guards that may not work.
+	LeftToDecide, Warnings []string
 }
 
 type File struct {
@@ -50,17 +54,18 @@ type member struct {
 	settings policy.Rules
 	// override is what the layers below it leave to be said.
 	override policy.Rules
+	verdict
 }
 
 // Build gives the same module for the same policies, in whatever order they
 // come. One that could not be read is named in a comment, and so are the gaps in the list of them.
-func Build(policies []tenant.Named, names Names, gaps ...string) Module {
+func Build(policies []tenant.Named, names Names, a Assessment, gaps ...string) Module {
 	policies = slices.SortedFunc(slices.Values(policies), func(a, b tenant.Named) int {
 		return cmp.Compare(a.Target.String(), b.Target.String())
 	})
 	var members, unread []*member
 	for _, p := range policies {
-		m := &member{target: p.Target, roleName: p.RoleName}
+		m := &member{target: p.Target, roleName: p.RoleName, verdict: a.verdicts[p.Target]}
 		if p.Err != nil {
 			unread = append(unread, m)
 			continue
@@ -76,13 +81,21 @@ func Build(policies []tenant.Named, names Names, gaps ...string) Module {
 	module := Module{Policies: len(members), Files: append(readFixedFiles(),
 		File{"roles.tf", rolesFile(l.tiers, members, append(unmanagedHeading(gaps, unread), command.KeptParts(policies)...))},
 		File{"settings.tf", settingsFile(l, members, names)},
+		File{"adopted.tf", adoptedFile(members)},
 	)}
+	module.LeftToDecide, module.Warnings = leftToDecide(members, a.gaps), guardWarnings(members)
+	if a.standardPath != "" {
+		module.Files = append(module.Files, File{"standard.tf", standardFile(members, a)})
+	}
 	for _, t := range l.tiers {
 		module.Tiers = append(module.Tiers, TierSize{t.name, len(t.members)})
 	}
 	for _, m := range members {
 		if len(m.override) > 0 {
 			module.Overrides++
+		}
+		if m.isTightened {
+			module.Tightened++
 		}
 	}
 	return module

@@ -53,6 +53,8 @@ func plainRules(halfHours int, on ...policy.Key) policy.Rules {
 // written is the module's data as HCL reads it, with no variables or functions to call.
 type written struct {
 	Common           map[string]any
+	AdoptedOnly      map[string]any `json:"adopted_only"`
+	Adopted          []string
 	Tiers, Overrides map[string]map[string]any
 	Roles            map[string][]string
 	Targets          map[string]map[string]string
@@ -61,7 +63,7 @@ type written struct {
 func readBack(t *rapid.T, module Module) (w written) {
 	locals := map[string]ctyjson.SimpleJSONValue{}
 	for _, f := range module.Files {
-		if f.Name != "roles.tf" && f.Name != "settings.tf" {
+		if !slices.Contains([]string{"roles.tf", "settings.tf", "adopted.tf"}, f.Name) {
 			continue
 		}
 		file, diags := hclsyntax.ParseConfig(f.Content, f.Name, hcl.InitialPos)
@@ -127,7 +129,7 @@ func TestTheLayersGiveEachPolicyExactlyItsSettings(t *testing.T) {
 			}
 		}
 
-		module := Build(policies, names)
+		module := Build(policies, names, Assessment{})
 		w, got := readBack(t, module), map[policy.Target]map[string]any{}
 		for tier, keys := range w.Roles {
 			for _, key := range keys {
@@ -137,7 +139,7 @@ func TestTheLayersGiveEachPolicyExactlyItsSettings(t *testing.T) {
 				}
 				target, _ := choice.Local()
 				got[target] = map[string]any{}
-				for _, layer := range []map[string]any{w.Common, w.Tiers[tier], w.Overrides[key]} {
+				for _, layer := range []map[string]any{w.AdoptedOnly, w.Common, w.Tiers[tier], w.Overrides[key]} {
 					flatten("", layer, got[target])
 				}
 			}
@@ -145,8 +147,35 @@ func TestTheLayersGiveEachPolicyExactlyItsSettings(t *testing.T) {
 		if !maps.EqualFunc(want, got, func(a, b map[string]any) bool { return fmt.Sprintf("%#v", a) == fmt.Sprintf("%#v", b) }) {
 			t.Fatal(cmp.Diff(want, got))
 		}
-		if slices.Reverse(policies); fmt.Sprintf("%s", module.Files) != fmt.Sprintf("%s", Build(policies, names).Files) {
+		if len(w.Adopted) != len(policies) {
+			t.Fatalf("%d policies are adopted as %q", len(policies), w.Adopted)
+		}
+		if slices.Reverse(policies); fmt.Sprintf("%s", module.Files) != fmt.Sprintf("%s", Build(policies, names, Assessment{}).Files) {
 			t.Fatal("the order of the policies changes the module")
+		}
+	})
+}
+
+func TestWhatIsCommonLoosensNoPolicy(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		draw := func() policy.Rules {
+			rules := policy.Rules{}
+			for _, k := range allKeys {
+				state(rules, k, rapid.Bool().Draw(t, "on"), rapid.IntRange(1, 3).Draw(t, "n"), rapid.SampledFrom(policy.NotificationLevels).Draw(t, "text"))
+			}
+			return rules
+		}
+		adopted, added := draw(), draw()
+		l := findLayers([]*member{{settings: adopted}})
+		if looser := policy.Loosenings(added, added.Merge(l.common)); len(looser) > 0 {
+			t.Fatalf("common loosens %v", looser)
+		}
+		if adopted.MFAOn() && !l.common.MFAOn() {
+			t.Fatal("common lacks the MFA that every policy has")
+		}
+		given := l.common.Merge(l.tiers[0].own)
+		if !given.States(limitKey) || policy.IsOn(given.Switch(policy.ApprovalSwitch)) != given.States(policy.ApproverList) {
+			t.Fatalf("a policy that is added to the tier gets %s", given.HCL())
 		}
 	})
 }
@@ -167,7 +196,7 @@ func TestTiersAreFewAndNamedStrictestFirst(t *testing.T) {
 	add(5, plainRules(3, policy.ActivationMFA))
 	add(1, plainRules(48, policy.ApprovalSwitch, policy.ActivationContextSwitch))
 
-	module := Build(policies, nil)
+	module := Build(policies, nil, Assessment{})
 	want := []TierSize{
 		{"approval_context_24h", 1}, {"mfa_90m", 5}, {"mfa_4h_ticket", 10}, {"mfa_4h", 10}, {"unguarded_8h", 41}, {"unguarded_8h_incomplete", 1},
 	}

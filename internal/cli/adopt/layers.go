@@ -7,10 +7,12 @@ import (
 	"terraform-provider-pim/internal/pim/policy"
 )
 
-// layers is a tenant taken apart. Common, then a member's tier, then its override give exactly its settings.
+// layers is a tenant taken apart. adoptedOnly and common, then a member's tier, then its override give exactly its settings.
 type layers struct {
-	common policy.Rules
-	tiers  []*tier
+	// The most usual values are in two parts. Those in common can loosen no policy.
+	// Those in adoptedOnly could, so a policy that is added later does not get them.
+	common, adoptedOnly policy.Rules
+	tiers               []*tier
 }
 
 type tier struct {
@@ -24,12 +26,14 @@ type tier struct {
 func findLayers(members []*member) (l layers) {
 	table := tabulate(members)
 	common := table.usual(members, nil)
-	l.common = table.rules(common)
+	usual := table.rules(common)
+	l.common = usual.Filter(usual.LoosensNothing)
+	l.adoptedOnly = usual.Except(l.common)
 
 	for _, kin := range byKinship(members) {
 		for _, alike := range table.cluster(kin, common) {
 			t := &tier{members: alike, whole: table.rules(table.usual(alike, common))}
-			t.own = t.whole.Unmet(l.common)
+			t.own = t.whole.Unmet(usual).Merge(t.whole.Filter(t.promises).Except(l.common))
 			for _, m := range alike {
 				m.override = m.settings.Unmet(t.whole)
 			}
@@ -41,10 +45,24 @@ func findLayers(members []*member) (l layers) {
 	return l
 }
 
-// byKinship keeps apart what must not share a tier: policies with other guards, since a tier is
+// promises holds for what a policy that is added to the tier must get, however usual the value:
+// the time limit that the tier is named for, and what its switches point at.
+func (t *tier) promises(k policy.Key) bool {
+	switch {
+	case k == policy.ApproverList:
+		return policy.IsOn(t.whole.Switch(policy.ApprovalSwitch)) && t.whole.ApproversOf(k).Count() > 0
+	case k == policy.EscalationSwitch || k == policy.EscalationList || k.Setting == policy.EscalationMinutes:
+		return policy.IsOn(t.whole.Switch(policy.ApprovalSwitch)) && policy.IsOn(t.whole.Switch(policy.EscalationSwitch))
+	case k.Rule.Kind == policy.KindExtension:
+		return policy.IsOn(t.whole[k.Rule].Extension.Enabled)
+	}
+	return k == limitKey || k == policy.ContextClaim
+}
+
+// byKinship keeps apart what must not share a tier: policies with other guards, working or broken, since a tier is
 // named for those, and policies with other gaps, for which the rest would each need an override.
 func byKinship(members []*member) [][]*member {
-	return groupBy(members, func(m *member) string { return fmt.Sprint(guardsOf(m.settings), gaps(m.settings)) })
+	return groupBy(members, func(m *member) string { return fmt.Sprint(guardsOf(m.settings), m.broken, gaps(m.settings)) })
 }
 
 // gaps lists the settings that a policy ought to have and rules do not state.

@@ -26,7 +26,34 @@ func rolesFile(tiers []*tier, members []*member, heading []string) []byte {
 			"What each name above stands for, where it is not a built-in directory role.",
 			"These go by id, so that a plan needs no permission to read names, and a renaming changes nothing.",
 		}},
+		local{name: "weakening_reasons", value: object(), about: []string{
+			`Why a change may loosen a policy, by its name above, such as "Exchange Administrator" = "CHG-1042".`,
+			"A reason works once. Delete it after the apply.",
+		}},
 	)
+}
+
+// adoptedFile goes by import id, so that a policy keeps its settings when its name in the module changes.
+func adoptedFile(members []*member) []byte {
+	ids := list().spreadOut()
+	ids.packed = true
+	for _, m := range members {
+		ids.add(text(m.importID()))
+	}
+	return localsFile(nil, local{name: "adopted", value: ids, about: []string{
+		"The import ids of the policies that were adopted. Only these get adopted_only in settings.tf. Keep this file.",
+	}})
+}
+
+// importID is what import_id_of in main.tf makes of the member.
+func (m *member) importID() string {
+	switch {
+	case m.target.IsAzure():
+		return "azure" + m.target.Scope + "|" + m.role()
+	case m.target.IsGroup():
+		return "group/" + m.target.GroupID + "/" + m.role()
+	}
+	return "directory/" + m.role()
 }
 
 // overrideRemark warns where the tier's name would mislead.

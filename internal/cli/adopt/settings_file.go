@@ -8,15 +8,13 @@ import (
 	"terraform-provider-pim/internal/pim/policy"
 )
 
-// settingsFile holds the three layers.
+// settingsFile holds the layers.
 func settingsFile(l layers, members []*member, names Names) []byte {
-	common := names.settingsNode(l.common).spreadOut()
-	for _, event := range common.children {
-		event.spreadOut()
-	}
 	tiers := object().spreadOut()
 	for _, t := range l.tiers {
-		tiers.add(names.settingsNode(t.own).spreadOut().named(t.name))
+		n := names.settingsNode(t.own).spreadOut().named(t.name)
+		n.above = t.caveats()
+		tiers.add(n)
 	}
 	overrides := object().spreadOut()
 	for _, m := range members {
@@ -25,14 +23,18 @@ func settingsFile(l layers, members []*member, names Names) []byte {
 		}
 	}
 
-	aboutCommon := []string{"What every policy has, unless its tier or its override says otherwise."}
-	if len(gaps(l.common)) > 0 {
+	aboutCommon := []string{"What every policy has, unless its tier or its override says otherwise. None of these values can loosen a policy."}
+	if len(gaps(l.common.Merge(l.adoptedOnly))) > 0 {
 		aboutCommon = append(aboutCommon, "A setting that some policy has no value for is in the tiers, because a later layer cannot unset it.")
 	}
 	return localsFile(nil,
-		local{name: "common", value: common, about: aboutCommon},
+		local{name: "common", value: names.sharedNode(l.common), about: aboutCommon},
+		local{name: "adopted_only", value: names.sharedNode(l.adoptedOnly), about: []string{
+			"The same for the policies in adopted.tf alone. These values could loosen a policy that you add later,",
+			"so it keeps its own. Move a setting to common to give it to every policy.",
+		}},
 		local{name: "tiers", value: tiers, about: []string{
-			"How each tier differs from common, strictest first. Each is named for what guards an activation",
+			"How each tier differs from the above, strictest first. Each is named for what guards an activation",
 			"(approval, an authentication context, MFA or none of them) and for how long one may last.",
 			"Rename them freely, here and in roles.tf: the state does not hold these names.",
 		}},
@@ -40,6 +42,14 @@ func settingsFile(l layers, members []*member, names Names) []byte {
 			"How single policies differ from their tier. Delete an entry to bring that policy into line.",
 		}},
 	)
+}
+
+func (names Names) sharedNode(rules policy.Rules) *node {
+	n := names.settingsNode(rules).spreadOut()
+	for _, event := range n.children {
+		event.spreadOut()
+	}
+	return n
 }
 
 // settingsNode gives rules the shape of pim_role_policy.

@@ -2,6 +2,7 @@ package adopt
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/hashicorp/hcl/v2/hclwrite"
@@ -17,12 +18,16 @@ type node struct {
 	key hclwrite.Tokens
 	// remark follows the node on its line.
 	remark string
+	// above is a comment on the lines before the node.
+	above []string
 
 	literal  hclwrite.Tokens
 	isList   bool
 	children []*node
 	// spread puts each child on a line of its own, even where all would fit on one.
 	spread bool
+	// packed fills each line of a list that takes several.
+	packed bool
 }
 
 func literal(v cty.Value) *node      { return &node{literal: hclwrite.TokensForValue(v)} }
@@ -106,11 +111,16 @@ func (n *node) onOneLine() (inner hclwrite.Tokens) {
 
 func (n *node) onManyLines() hclwrite.Tokens {
 	inner := hclwrite.Tokens{token(hclsyntax.TokenNewline, "\n")}
-	for _, child := range n.children {
-		inner = append(inner, child.entry()...)
+	width := 0
+	for i, child := range n.children {
+		inner = append(append(inner, comment(child.above...)...), child.entry()...)
 		if n.isList {
 			inner = append(inner, token(hclsyntax.TokenComma, ","))
 		}
+		if width += tokensWidth(child.literal); n.packed && width < widestInline && i < len(n.children)-1 {
+			continue
+		}
+		width = 0
 		if child.remark != "" {
 			inner = append(inner, comment(child.remark)...)
 		} else {
@@ -142,9 +152,15 @@ func token(kind hclsyntax.TokenType, source string) *hclwrite.Token {
 // comment is the only way for text to get into a comment, so that none can break out of one.
 func comment(lines ...string) (tokens hclwrite.Tokens) {
 	for _, line := range lines {
-		tokens = append(tokens, token(hclsyntax.TokenComment, "# "+plainText(line)+"\n"))
+		tokens = append(tokens, token(hclsyntax.TokenComment, strings.TrimSpace("# "+plainLine(line))+"\n"))
 	}
 	return tokens
+}
+
+// plainLine is plainText that keeps the indent.
+func plainLine(line string) string {
+	rest := strings.TrimLeft(line, " ")
+	return line[:len(line)-len(rest)] + plainText(rest)
 }
 
 // local is one entry of a locals block, with the comment above it.

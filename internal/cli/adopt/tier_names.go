@@ -28,6 +28,11 @@ func guardsOf(r policy.Rules) (g guards) {
 	return g
 }
 
+// broken is the same for all of a tier's members.
+func (t *tier) broken() guards { return t.members[0].broken }
+
+func (t *tier) workingGuards() guards { return guardsOf(t.whole) &^ t.broken() }
+
 func (g guards) String() string {
 	var words []string
 	for i, word := range []string{"approval", "context", "mfa"} {
@@ -62,7 +67,7 @@ func (t *tier) expires() bool {
 
 func strictestFirst(a, b *tier) int {
 	return cmp.Or(
-		cmp.Compare(guardsOf(b.whole), guardsOf(a.whole)),
+		cmp.Compare(b.workingGuards(), a.workingGuards()),
 		cmp.Compare(a.activationLimit(), b.activationLimit()),
 		falseFirst(b.needsTicket(), a.needsTicket()),
 		falseFirst(b.expires(), a.expires()),
@@ -92,9 +97,12 @@ func (t *tier) holdsOnly(kind func(policy.Target) bool) bool {
 // nameTiers gives names such as approval_mfa_2h, and adds to them only what keeps them apart.
 func nameTiers(tiers []*tier) {
 	for _, t := range tiers {
-		t.name = guardsOf(t.whole).String()
+		t.name = t.workingGuards().String()
 		if limit := t.activationLimit(); limit != noLimit {
 			t.name += "_" + briefly(limit)
+		}
+		if t.broken() != 0 {
+			t.name += "_broken_" + t.broken().String()
 		}
 	}
 	for _, trait := range traits {

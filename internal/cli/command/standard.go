@@ -39,6 +39,9 @@ func (f *StandardFlags) AddFlags(cmd *cobra.Command, names []string) {
 	})
 }
 
+// File is the path that --standard gave, or "".
+func (f *StandardFlags) File() string { return f.file }
+
 // IsGiven reports whether the user chose anything.
 func (f *StandardFlags) IsGiven() bool { return f.file != "" || f.baselines != nil }
 

@@ -20,6 +20,18 @@ func (r Rules) Below(floor Rules, k Key) bool {
 // HasOrder reports whether some values of the setting are stricter than others.
 func (k Key) HasOrder() bool { return k.Setting != TimeoutDays }
 
+// LoosensNothing reports whether a stated setting can be written over any policy, and leave it no weaker.
+func (r Rules) LoosensNothing(k Key) bool {
+	if !k.HasOrder() || k == ActivationExpiry {
+		return true
+	}
+	if setting, isSwitch := k.Setting.(*Field[bool]); isSwitch {
+		on := *setting.Get(r[k.Rule])
+		return setting.looser(!on, on) == ""
+	}
+	return k.Setting == NotificationLevel && levelRank(*r[k.Rule].Notification.Level) == len(NotificationLevels)-1
+}
+
 // Demands drops the settings of a floor that every policy meets, such as require_mfa = false.
 // It adds what the rest means nothing without: a limit on an assignment needs the assignment to end.
 func (r Rules) Demands() Rules {

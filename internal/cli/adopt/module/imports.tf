@@ -1,11 +1,7 @@
 # Delete this file after the first apply.
 import {
-  for_each = { for name, tier in local.tier_of : name => local.target_of[name] }
+  for_each = local.tier_of
 
   to = pim_role_policy.this[each.key]
-  id = (
-    each.value.scope != null ? "azure${each.value.scope}|${each.value.role}" :
-    each.value.group_id != null ? "group/${each.value.group_id}/${each.value.role}" :
-    "directory/${each.value.role}"
-  )
+  id = local.import_id_of[each.key]
 }

@@ -11,11 +11,32 @@ locals {
     for name, target in merge({ for name, tier in local.tier_of : name => { role = name } }, local.targets) :
     name => merge({ group_id = null, scope = null }, target)
   }
+  reason_of = merge({ for name, tier in local.tier_of : name => null }, {
+    for name, reason in local.weakening_reasons :
+    name => reason if local.tier_of[name] != null # "Invalid index": a name in weakening_reasons is under no tier in roles.tf.
+  })
 
-  # A later layer wins, setting by setting.
+  import_id_of = {
+    for name, target in local.target_of : name => (
+      target.scope != null ? "azure${target.scope}|${target.role}" :
+      target.group_id != null ? "group/${target.group_id}/${target.role}" :
+      "directory/${target.role}"
+    )
+  }
+  origin_of = merge({ for id in toset(values(local.import_id_of)) : id => "added" }, { for id in toset(local.adopted) : id => "adopted" })
+
+  # A later layer wins, setting by setting. The layer with only a role puts that name in an error.
+  base = {
+    added   = provider::pim::merge(local.common)
+    adopted = provider::pim::merge(local.adopted_only, local.common)
+  }
   settings = {
-    for name, override in local.override_of :
-    name => provider::pim::merge(local.common, local.tiers[local.tier_of[name]], override) # "Invalid index": an override is under no tier in roles.tf.
+    for name, override in local.override_of : name => provider::pim::merge(
+      local.base[local.origin_of[local.import_id_of[name]]], # "Invalid index": an override is under no tier in roles.tf.
+      local.tiers[local.tier_of[name]],
+      override,
+      { role = name },
+    )
   }
 }
 
@@ -29,4 +50,6 @@ resource "pim_role_policy" "this" {
   activation          = local.settings[each.key].activation
   eligible_assignment = local.settings[each.key].eligible_assignment
   active_assignment   = local.settings[each.key].active_assignment
+
+  weakening_reason = local.reason_of[each.key]
 }
