@@ -73,6 +73,14 @@ func (d *demo) run(c command) {
 	}
 }
 
+// write shows the file too.
+func (d *demo) write(file, content string) {
+	if d.err == nil {
+		fmt.Printf("\n$ cat %s\n%s", file, content)
+		d.err = d.workspace.Write(file, content)
+	}
+}
+
 // prepare gives tfpim the same folder and variables as Terraform.
 func (d *demo) prepare(words []string) *exec.Cmd {
 	cmd := d.workspace.Command(d.ctx, words[1:]...)

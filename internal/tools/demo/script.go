@@ -51,15 +51,48 @@ func (d *demo) play() {
 	d.step("See the whole tenant. With --out pim.html, this is a page that sorts and filters")
 	d.run(command{line: "tfpim report --format markdown", says: []string{"MS.AAD.7.6v1", global}, shows: 24})
 
-	d.step("Adopt all of it: a few tiers, and a plan of imports alone")
-	d.run(command{line: "tfpim adopt --out tenant"})
+	d.step("The company writes its standard in one file. The tenant does not meet it")
+	d.write("pim-standard.yaml", companyStandard)
+	const audit = "tfpim report --standard pim-standard.yaml --fail-on-findings --format markdown"
+	d.run(command{line: audit, fails: true, says: []string{"activation-mfa", "soc@example.com"}, shows: -1})
+
+	d.step("Adopt all of it, tightened to the standard: a few tiers, and one apply that weakens nothing")
+	d.run(command{line: "tfpim adopt --standard pim-standard.yaml --out tenant"})
+	d.write("tenant/gate_override.tf", gate)
 	d.run(command{line: "terraform -chdir=tenant init", shows: -1})
-	d.run(command{line: "terraform -chdir=tenant plan -out adoption", says: []string{"to import, 0 to add, 0 to change, 0 to destroy"}, shows: -10})
+	d.run(command{line: "terraform -chdir=tenant apply -auto-approve", says: []string{"imported, 0 added", "0 destroyed"}, shows: -1})
+
+	d.step("The next plan is empty, and the tenant meets the standard. What was stricter than the standard has stayed")
+	d.run(command{line: "terraform -chdir=tenant plan", says: []string{"No changes."}, shows: -4})
+	d.run(command{line: audit, shows: 8})
+	d.tenantHolds(global, "PT1H")
+	d.tenantHolds("Privileged Role Administrator", "PT4H")
 
 	if d.err == nil {
 		fmt.Println("\nThat is the demo. It ran against the fixture server, not a real tenant, and leaves nothing behind.")
 	}
 }
+
+const companyStandard = `baselines: [cisa-scuba, recommended]
+controls:
+  - id: soc-is-told
+    applies_to: { privileged: true }
+    at_least:
+      activation: &told { notifications: { admin: { recipients: [soc@example.com] } } }
+      eligible_assignment: *told
+      active_assignment: *told
+  - id: our-approvers
+    applies_to: { roles: [Global Administrator, Privileged Role Administrator, Privileged Authentication Administrator] }
+    at_least:
+      activation:
+        approval: { approvers: { user_ids: [` + fixture.UserID + `, ` + fixture.SecondUserID + `] } }
+`
+
+const gate = `provider "pim" {
+  standard  = file("../pim-standard.yaml")
+  weakening = "error"
+}
+`
 
 const importedRule = `
 import {
