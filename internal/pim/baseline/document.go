@@ -1,9 +1,7 @@
 package baseline
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -21,26 +19,6 @@ const (
 	maxValues = 200_000
 	maxErrors = 10
 )
-
-// decode reads YAML or JSON, and returns its top.
-func decode(text string) (*yaml.Node, error) {
-	if len(text) > MaxBytes {
-		return nil, fmt.Errorf("it is larger than the limit of %d MiB", MaxBytes>>20)
-	}
-	var document, second yaml.Node
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	switch err := decoder.Decode(&document); {
-	case errors.Is(err, io.EOF) || (err == nil && isBlank(document.Content[0])):
-		return nil, errors.New("it is empty. tfpim standard prints one to start from")
-	case err != nil:
-		return nil, fmt.Errorf("it is not valid YAML or JSON: %s", strings.TrimPrefix(err.Error(), "yaml: "))
-	}
-	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) && (err != nil || !isBlank(second.Content[0])) {
-		return nil, errors.New("it has more after its first document. Remove the line --- or ..., and keep one document")
-	}
-	values := 0
-	return document.Content[0], checkLimits(document.Content[0], 0, &values)
-}
 
 func checkLimits(n *yaml.Node, depth int, values *int) error {
 	if *values++; *values > maxValues {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
+	"strings"
 	"time"
 
 	"terraform-provider-pim/internal/pim/policy"
@@ -24,7 +24,16 @@ var (
 
 // Parse reads a standard's file, in YAML or JSON. now decides which exceptions have expired.
 // The error has a line for each mistake.
-func Parse(text string, now time.Time) (Standard, error) { return parse(text, builtIn(), now) }
+func Parse(text string, now time.Time) (Standard, error) {
+	s, err := parse(text, builtIn(), now)
+	if err != nil {
+		err = blameNoBreakSpace(text, err, func(text string) error {
+			_, err := parse(text, builtIn(), now)
+			return err
+		})
+	}
+	return s, err
+}
 
 func parse(text string, builtIn []Baseline, now time.Time) (s Standard, _ error) {
 	top, err := decode(text)
@@ -189,7 +198,7 @@ func readException(item value, controlIDs []string, now time.Time) *Exception {
 
 var (
 	dayLayouts   = []string{"2006-1-2", "2006/1/2", time.RFC3339, "2 January 2006", "2 Jan 2006", "January 2, 2006", "Jan 2, 2006"}
-	yearLastDate = regexp.MustCompile(`^\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}$`)
+	yearLastDate = regexp.MustCompile(`^(\d{1,2})[-/.](\d{1,2})[-/.](\d{2}|\d{4})$`)
 )
 
 func parseDay(text string) (time.Time, error) {
@@ -199,8 +208,21 @@ func parseDay(text string) (time.Time, error) {
 		}
 	}
 	problem := "is not a date"
-	if yearLastDate.MatchString(text) {
-		problem = "is ambiguous, because some put the day first and some the month"
+	if parts := yearLastDate.FindStringSubmatch(text); parts != nil {
+		var days []string // It may put the day first, or the month.
+		for _, layout := range []string{"2 1 2006", "1 2 2006"} {
+			if t, err := time.Parse(layout, strings.Join(parts[1:], " ")); err == nil {
+				days = append(days, t.Format(time.DateOnly))
+			}
+		}
+		switch days = slices.Compact(days); {
+		case len(days) == 1:
+			return time.Time{}, fmt.Errorf("%q has the year last. Write year, month and day: %s", text, days[0])
+		case len(days) == 2:
+			return time.Time{}, fmt.Errorf("%q is ambiguous, because some put the day first and some the month. Write year, month and day: %s or %s", text, days[0], days[1])
+		case len(parts[3]) == 2:
+			problem = "has no year of four digits"
+		}
 	}
-	return time.Time{}, fmt.Errorf("%s %s. Write year, month and day, such as 2027-03-31", strconv.Quote(text), problem)
+	return time.Time{}, fmt.Errorf("%q %s. Write year, month and day, such as 2027-03-31", text, problem)
 }
