@@ -69,7 +69,7 @@ func (p *pimProvider) Configure(ctx context.Context, req provider.ConfigureReque
 	case req.ClientCapabilities.DeferralAllowed:
 		resp.Deferred = &provider.Deferred{Reason: provider.DeferredReasonProviderConfigUnknown}
 	default:
-		resp.Diagnostics.AddWarning("This plan cannot read the tenant", s.whyUnconnected()+
+		resp.Diagnostics.AddWarning(review.CannotReadTenant, s.whyUnconnected()+
 			" It shows no drift and is not compared with the live policies. Each change is checked during the apply, before it is written.")
 	}
 }

@@ -24,6 +24,7 @@ const HowToMake = "Run terraform plan -out=tfplan, then terraform show -json tfp
 type document struct {
 	FormatVersion   string           `json:"format_version"`
 	ResourceChanges []resourceChange `json:"resource_changes"`
+	ResourceDrift   []driftEntry     `json:"resource_drift"`
 	DeferredChanges []struct {
 		ResourceChange resourceChange `json:"resource_change"`
 	} `json:"deferred_changes"`

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 
 	jsonv2 "github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -149,12 +150,19 @@ const readSize = 64 << 10
 // checkResourceSizes comes before any resource's values are unpacked.
 func (doc document) checkResourceSizes() error {
 	var objects, text int
-	for _, r := range doc.ResourceChanges {
+	entries := slices.Clone(doc.ResourceChanges)
+	for _, drift := range doc.ResourceDrift {
+		entries = append(entries, drift.asChange())
+	}
+	for i, r := range entries {
 		c := r.Change
 		if !r.isOurs() {
 			continue
 		}
-		if objects += len(c.Actions); objects > maxResources {
+		if i < len(doc.ResourceChanges) {
+			objects += len(c.Actions)
+		}
+		if objects > maxResources {
 			return &LimitError{maxResources, "resources, where a PIM resource that is replaced counts twice"}
 		}
 		if len(c.Before)+len(c.After)+len(c.AfterUnknown)+len(c.BeforeSensitive)+len(c.AfterSensitive) > maxResourceBytes {

@@ -30,7 +30,9 @@ type Log struct {
 
 	began, planned time.Time
 	errored        bool
-	targeted       bool
+	// unconnected is set where a provider could not read its tenant, and so refreshed nothing.
+	unconnected bool
+	targeted    bool
 	// changing holds the addresses that the plan writes for, and refreshed the id of each that it has read.
 	changing  map[string]bool
 	refreshed map[string]string
@@ -148,6 +150,7 @@ func (l *Log) take(e event) error {
 		}
 	case "diagnostic":
 		l.errored = l.errored || d.Severity == "error"
+		l.unconnected = l.unconnected || d.Summary == review.CannotReadTenant
 		l.targeted = l.targeted || d.Summary == "Resource targeting is in effect"
 		if said, ok := review.ReadBack(d.Summary, d.Detail); ok && (d.Address == "" || strings.Contains(d.Address, typePrefix)) {
 			if d.Severity == "error" {

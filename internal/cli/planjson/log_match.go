@@ -35,6 +35,7 @@ func (l *Log) WhyNotOf(p *Plan) string {
 // Take adds what the provider said while it made the plan.
 func (p *Plan) Take(l *Log) {
 	p.Log, p.Partial, p.Warnings = l.Name, p.Partial || l.targeted, map[string][]Message{}
+	p.skippedRefresh = l.unconnected || (len(l.refreshed) == 0 && p.HasState())
 	restores := map[string][]Message{}
 	for _, m := range l.messages {
 		switch {
@@ -52,6 +53,7 @@ func (p *Plan) Take(l *Log) {
 			restores[r.Old.ID()] = r.takeRestore(restores[r.Old.ID()])
 		}
 	}
+	p.addDriftOfLog()
 }
 
 // takeRestore gives a resource the warning that tells of its restore, and returns the others. Each serves once.
@@ -60,7 +62,7 @@ func (r Resource) takeRestore(warnings []Message) []Message {
 		for i, m := range warnings {
 			if m.Address == address && (address != "" || r.New == nil) && m.Restoration.Tenant == r.Old.tenant {
 				r.Old.Restore = &Restore{}
-				r.Old.Restore.Before, r.Old.Restore.Want = m.Restoration.Rules(r.Old.saved)
+				r.Old.Restore.Before, r.Old.Restore.Want = m.Restoration.Rules(r.Old.Saved)
 				return slices.Delete(warnings, i, i+1)
 			}
 		}

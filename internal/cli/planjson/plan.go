@@ -23,15 +23,17 @@ type Plan struct {
 	// NotCovered lists the resources of other providers that change a PIM policy.
 	NotCovered []string
 	Unplanned  []Unplanned
+	Drift      []Drift
 
 	// Log is the name of the log that the plan has taken, or "". Refusals and Warnings, by address, come from it.
 	Log      string
 	Refusals []Message
 	Warnings map[string][]Message
 
-	madeAt   time.Time
-	changing map[string]bool
-	secrets  secrets
+	skippedRefresh bool
+	madeAt         time.Time
+	changing       map[string]bool
+	secrets        secrets
 }
 
 // Resource is one instance, with or without a change.
@@ -42,6 +44,9 @@ type Resource struct {
 	Old *Old
 	New *New
 	Provider
+
+	typeName string
+	block    *block
 }
 
 // Provider is a resource's provider configuration.
@@ -68,15 +73,14 @@ type Sensitive struct {
 // Old is a resource's state.
 type Old struct {
 	Side
-	// Held is nil unless the plan refreshed it.
-	Held policy.Rules
+	// Saved is the state as the plan shows it. Held is the same, and nil unless the plan is known to have refreshed it.
+	Saved, Held policy.Rules
 	// Restores is set where a destroy writes to the policy.
 	Restores bool
 	// Restore says what it writes, and is nil unless a log has told.
 	Restore *Restore
 
-	// saved is the state of one that restores, refreshed or not. tenant is the one that its policy_id names.
-	saved  policy.Rules
+	// tenant is the one that its policy_id names.
 	tenant string
 }
 
@@ -132,6 +136,9 @@ func Parse(label string, file io.Reader) (*Plan, error) {
 		if deferred.ResourceChange.isOurs() {
 			plan.Deferred = append(plan.Deferred, deferred.ResourceChange.Address)
 		}
+	}
+	if plan.Drift, err = doc.readDrift(source); err != nil {
+		return nil, fmt.Errorf("%s does not hold a state as this version of the provider saves it, in %w. Use the tfpim of the provider's version, on an unedited plan", label, err)
 	}
 	plan.shareTenants()
 	plan.dropUnrefreshed()

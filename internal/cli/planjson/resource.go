@@ -13,7 +13,7 @@ import (
 
 func readResource(shape attribute.Shape, c resourceChange, source *source, heldReasons policy.TextSet) (Resource, error) {
 	block := source.blockOf(c.Address)
-	r := Resource{Address: c.Address, Imported: c.Change.Importing != nil, Provider: source.providerOf(block)}
+	r := Resource{Address: c.Address, Imported: c.Change.Importing != nil, Provider: source.providerOf(block), typeName: shape.TypeName, block: block}
 	created, leaves := c.does("create"), c.does("delete") || c.does("forget")
 
 	var before attribute.Attrs
@@ -24,10 +24,8 @@ func readResource(shape attribute.Shape, c resourceChange, source *source, heldR
 		}
 		r.Old = &Old{Side: sideOf(shape, before, c.Change.BeforeSensitive)}
 		r.Old.Held = shape.Fields.Held(before, r.Old.Rule)
+		r.Old.Saved = r.Old.Held
 		r.Old.Restores = c.does("delete") && policy.SameText(before.Text("on_destroy"), "restore")
-		if r.Old.Restores {
-			r.Old.saved = r.Old.Held
-		}
 		r.Old.tenant = policy.TenantOfPolicy(before.Text("policy_id"))
 		r.Tenant = cmp.Or(r.Old.tenant, r.Tenant)
 	}

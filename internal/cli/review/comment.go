@@ -1,15 +1,12 @@
 package review
 
 import (
-	"cmp"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strings"
 
 	"terraform-provider-pim/internal/cli/markdown"
-	"terraform-provider-pim/internal/pim/policy"
 )
 
 const (
@@ -76,49 +73,6 @@ func (r *Review) comment(d detail) (_ string, hasEveryRow bool) {
 	return b.String(), hasEveryRow
 }
 
-// section is left out of a comment where it has no rows.
-type section struct {
-	title, head string
-	rows        []string
-}
-
-// sections has the gravest first, since a long comment is cut from its end.
-func (r *Review) sections(s *shortener) []section {
-	byClass := map[Class][]string{}
-	for _, row := range r.Rows() {
-		byClass[row.Class] = append(byClass[row.Class], s.row(row))
-	}
-	head := markdown.TableHead("Setting", "From", "To", "Why", "Roles")
-	return []section{
-		{"Weakenings", head, byClass[Weakening]},
-		{"Not judged", head, byClass[NotJudged]},
-		s.notCovered(r.NotCovered),
-		s.noLongerManaged(r.NoLongerManaged),
-		{"Warnings", head, byClass[Warning]},
-		{"Other changes", head, byClass[NoWeaker]},
-	}
-}
-
-func (s *shortener) notCovered(resources []Resource) section {
-	list := section{title: "Not covered", head: "These resources of other providers change PIM settings. The review does not judge them.\n\n"}
-	if len(resources) > 0 {
-		list.rows = []string{"- " + s.list(resources, "resources") + "\n"}
-	}
-	return list
-}
-
-func (s *shortener) noLongerManaged(abandoned []Abandoned) section {
-	table := section{title: "No longer managed", head: "No later plan will notice a change to these.\n\n" + markdown.TableHead("Rules", "Roles")}
-	byRule := map[string][]Resource{}
-	for _, a := range abandoned {
-		byRule[a.Rule] = append(byRule[a.Rule], a.Resource)
-	}
-	for _, rule := range slices.Sorted(maps.Keys(byRule)) {
-		table.rows = append(table.rows, markdown.TableRow(policy.Capitalised(cmp.Or(rule, "all")), s.list(byRule[rule], "roles")))
-	}
-	return table
-}
-
 func (s Source) inMarkdown() string {
 	switch {
 	case s.Kind == PlanState:
@@ -135,7 +89,7 @@ func (s Source) inMarkdown() string {
 
 func (r *Review) summary() string {
 	rows := map[Class]int{}
-	for _, row := range r.rows {
+	for _, row := range r.changes.things {
 		rows[row.Class]++
 	}
 	var found, planned []string
@@ -146,6 +100,9 @@ func (r *Review) summary() string {
 	}
 	add(&found, rows[Weakening], "weakening", "weakenings")
 	add(&found, rows[NotJudged], "change not judged", "changes not judged")
+	add(&found, len(r.findings.things), "finding", "findings")
+	add(&found, len(r.drift.things), "change outside Terraform", "changes outside Terraform")
+	add(&found, len(r.Unmanaged), "unmanaged role or group", "unmanaged roles or groups")
 	add(&found, rows[Warning], "warning", "warnings")
 	add(&found, rows[NoWeaker], "change that weakens nothing", "changes that weaken nothing")
 	add(&planned, r.Counts.Import, "to import", "to import")
@@ -161,12 +118,20 @@ func (r *Review) summary() string {
 	if planned != nil {
 		text = "PIM resources: " + joinAnd(planned) + "."
 	}
+	if r.plans > 1 {
+		text = fmt.Sprintf("This covers %d plans. %s", r.plans, text)
+	}
 	if found != nil {
 		text = "**" + joinAnd(found) + ".** " + text
 	}
 	var sources []string
 	for _, s := range r.sources {
 		sources = append(sources, s.inMarkdown())
+	}
+	for _, b := range r.standard.Baselines {
+		if !b.AuditOnly {
+			sources = append(sources, "the controls of "+markdown.Code(b.Name))
+		}
 	}
 	if sources != nil {
 		text += " Judged against " + joinAnd(sources) + "."
@@ -207,7 +172,10 @@ func (s *shortener) list(resources []Resource, plural string) string {
 	var roles []string
 	seen := map[Resource]bool{}
 	for _, at := range resources {
-		if same := (Resource{Role: at.Role, Policy: at.Policy}); !seen[same] {
+		if same := (Resource{Plan: at.Plan, Role: at.Role, Policy: at.Policy}); !seen[same] {
+			if at.Plan != "" {
+				at.Role += " in " + at.Plan
+			}
 			seen[same], roles = true, append(roles, at.Role)
 		}
 	}

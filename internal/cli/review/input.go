@@ -22,6 +22,8 @@ func checkInputs(plans, logs []string, out string) error {
 		switch {
 		case name == standardInput && slices.Index(all, name) < i:
 			return errors.New("standard input can be read only once. Give the other plans and logs as files")
+		case i < len(plans) && slices.ContainsFunc(plans[:i], func(other string) bool { return other == name }):
+			return fmt.Errorf("the plan %s is given twice. Give each once", name)
 		case isSameFile(name, out) && i < len(plans):
 			return fmt.Errorf("--out would replace the plan %s. Give it another file", name)
 		case isSameFile(name, out):

@@ -7,6 +7,7 @@ import (
 
 	"terraform-provider-pim/internal/cli/planjson"
 	"terraform-provider-pim/internal/pim/policy"
+	"terraform-provider-pim/internal/pim/reference"
 	"terraform-provider-pim/internal/pim/review"
 )
 
@@ -17,6 +18,33 @@ func (c *policyCase) judge(ctx context.Context, r *Review) {
 	if group := c.about.Target.GroupID; group != "" && !c.unresolved {
 		c.about.GroupName = c.directory.Names(ctx, policy.Approvers{Groups: policy.TextSet{group}})[group]
 	}
+	switch {
+	case !c.needs.tenant():
+	case c.unread != "":
+		r.Note(c.noteOnUnread())
+	default:
+		r.rely(c.source)
+	}
+	c.addFindings(ctx, r)
+	c.addChanges(ctx, r)
+	c.addDrift(ctx, r)
+}
+
+// judgeByContexts spares the requests about approvers, for a caller that has no use for those findings.
+func (c *policyCase) judgeByContexts(ctx context.Context, each review.Case) []review.Finding {
+	return review.Judge(each, reference.Questions{Claims: each.Questions().Claims}.Ask(ctx, c.directory, c.about.Target))
+}
+
+func isContextUnchecked(f review.Finding) bool {
+	return f.Kind == review.NotChecked && f.Key.Rule == policy.ActivationContext
+}
+
+// weakeningOf returns the index of a setting's weakening, or -1.
+func weakeningOf(findings []review.Finding, k policy.Key) int {
+	return slices.IndexFunc(findings, func(f review.Finding) bool { return f.Kind == review.Weakening && f.Key == k })
+}
+
+func (c *policyCase) addChanges(ctx context.Context, r *Review) {
 	for _, resource := range c.untold {
 		r.AddRow(Change{
 			Class: NotJudged, Setting: "on_destroy", To: "(values from before Terraform)", Reason: reasonOf(resource.New),
@@ -26,14 +54,6 @@ func (c *policyCase) judge(ctx context.Context, r *Review) {
 	if len(c.writers) == 0 {
 		return
 	}
-	switch {
-	case !c.needsTenant():
-	case c.unread != "":
-		r.Note(c.noteOnUnread())
-	case !c.unresolved:
-		r.rely(c.source)
-	}
-
 	c.before = c.found()
 	cases := c.cases()
 	findings := make([][]review.Finding, len(cases))
@@ -44,9 +64,7 @@ func (c *policyCase) judge(ctx context.Context, r *Review) {
 		sent.Want = sent.Want.WithoutVacuous(c.live)
 		c.writers[i].planned, c.together = &sent, c.together.With(sent.Intent)
 	}
-	c.contextUnchecked = slices.ContainsFunc(slices.Concat(findings...), func(f review.Finding) bool {
-		return f.Kind == review.NotChecked && f.Key.Rule == policy.ActivationContext
-	})
+	c.contextUnchecked = slices.ContainsFunc(slices.Concat(findings...), isContextUnchecked)
 	for i, w := range c.writers {
 		for _, change := range c.changes(w, findings[i]) {
 			change.Restored = w.restores
@@ -97,7 +115,7 @@ const whyUnrefreshed = "The plan was not refreshed: it was made with -refresh=fa
 func (c *policyCase) classify(planned *planjson.New, k policy.Key, findings []review.Finding) (Class, string) {
 	// The provider's plan may have read what each context demands.
 	mayBeNoWeaker := k == policy.ContextClaim && c.contextUnchecked && c.directory == (unasked{})
-	if i := slices.IndexFunc(findings, func(f review.Finding) bool { return f.Kind == review.Weakening && f.Key == k }); i >= 0 && !mayBeNoWeaker {
+	if i := weakeningOf(findings, k); i >= 0 && !mayBeNoWeaker {
 		return Weakening, policy.Capitalised(findings[i].Why) + "."
 	}
 	switch {

@@ -11,6 +11,8 @@ import (
 type management struct {
 	managers map[policy.Target][]manager
 	leaving  []leaver
+	// tenants are those that the plans show.
+	tenants map[string]bool
 }
 
 // manager is a resource. Its rule is the zero value for a whole policy, and its tenant "" where the plan does not show it.
@@ -35,7 +37,10 @@ type Abandoned struct {
 
 func (m *management) keep(target policy.Target, by manager) {
 	if m.managers == nil {
-		m.managers = map[policy.Target][]manager{}
+		m.managers, m.tenants = map[policy.Target][]manager{}, map[string]bool{}
+	}
+	if by.tenant != "" {
+		m.tenants[by.tenant] = true
 	}
 	m.managers[target] = append(m.managers[target], by)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/cli/planjson"
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/reference"
 	"terraform-provider-pim/internal/pim/review"
@@ -15,6 +16,8 @@ type policyCase struct {
 	about      policy.Subject
 	provider   planjson.Provider
 	unresolved bool
+	// plan is the file's name where there are several.
+	plan string
 
 	// staying manage the policy after the apply, and leaving do not.
 	staying, leaving []planjson.Resource
@@ -22,6 +25,16 @@ type policyCase struct {
 	// untold are the restores that no log has told of.
 	untold []planjson.Resource
 
+	drift         []planjson.Drift
+	driftWarnings []planjson.Message
+	refreshed     []refreshed
+
+	standard baseline.Standard
+	// heldRoleIDs are the directory roles of a group. lacksHeldRoles is set while a control needs them.
+	heldRoleIDs    []string
+	lacksHeldRoles bool
+
+	needs needs
 	// held is what the plan's states show of the policy, logged what its restores found, and live what the tenant has.
 	held, logged, live policy.Rules
 	// directory is nil where the tenant is not asked, or unread says why it could not be.
@@ -38,6 +51,17 @@ type policyCase struct {
 	contextUnchecked bool
 }
 
+// refreshed is a resource whose state the plan has compared with the policy. It is listed only where there is drift.
+type refreshed struct {
+	address string
+	rule    policy.RuleID
+}
+
+// needs is what the plan alone cannot tell.
+type needs struct{ policy, contexts, heldRoles bool }
+
+func (n needs) tenant() bool { return n != needs{} }
+
 // writer is a resource that changes settings: by what it states, or by a restore.
 type writer struct {
 	planjson.Resource
@@ -48,18 +72,24 @@ type writer struct {
 	warnings []planjson.Message
 }
 
+// identity tells a plan's policies apart. unresolved is the address of a resource whose policy is not known.
+type identity struct {
+	tenant, unresolved string
+	target             policy.Target
+}
+
+func identityOf(r planjson.Resource, target policy.Target) identity {
+	if target.IsOfOneTenant() {
+		return identity{target: target}
+	}
+	return identity{tenant: cmp.Or(r.Tenant, r.Connection()), target: target}
+}
+
 // byPolicy gathers the resources of each policy, in the plan's order. A replacement can be in two.
 func byPolicy(plan *planjson.Plan) (cases []*policyCase) {
-	type identity struct {
-		tenant, unresolved string
-		target             policy.Target
-	}
 	index := map[identity]*policyCase{}
 	caseOf := func(r planjson.Resource, side planjson.Side, unresolved bool) *policyCase {
-		id := identity{tenant: cmp.Or(r.Tenant, r.Connection()), target: side.Target}
-		if side.Target.IsOfOneTenant() {
-			id.tenant = ""
-		}
+		id := identityOf(r, side.Target)
 		if unresolved {
 			id.unresolved = r.Address
 		}
@@ -80,6 +110,25 @@ func byPolicy(plan *planjson.Plan) (cases []*policyCase) {
 		}
 		if r.New != nil {
 			caseOf(r, r.New.Side, r.New.Unresolved).addNew(r, plan.Warnings[r.Address])
+		}
+	}
+	for _, d := range plan.Drift {
+		c := caseOf(d.Resource, d.Old.Side, false)
+		c.drift, c.driftWarnings = append(c.drift, d), append(c.driftWarnings, plan.Warnings[d.Address]...)
+	}
+	noteRefreshed := func(r planjson.Resource, about policy.Subject) {
+		if c := index[identityOf(r, about.Target)]; c != nil && len(c.drift) > 0 {
+			c.refreshed = append(c.refreshed, refreshed{r.Address, about.Rule})
+		}
+	}
+	for _, r := range plan.Resources {
+		if r.Old != nil && r.New != nil && !r.Imported {
+			noteRefreshed(r, r.Old.Subject)
+		}
+	}
+	for _, r := range plan.Unplanned {
+		if !plan.Partial && !plan.Errored { // Then the plan is -refresh-only.
+			noteRefreshed(planjson.Resource{Address: r.Address, Provider: planjson.Provider{Tenant: r.Tenant}}, r.Subject)
 		}
 	}
 	return cases
@@ -114,6 +163,15 @@ func (c *policyCase) addNew(r planjson.Resource, warnings []planjson.Message) {
 	}
 }
 
+func (c *policyCase) findNeeds() {
+	if c.unresolved {
+		return
+	}
+	wholePolicy, contexts := c.standardNeeds()
+	c.needs = needs{policy: wholePolicy || c.needsPolicy(), contexts: contexts || c.needsContexts(), heldRoles: c.goesByHeldRoles()}
+	c.lacksHeldRoles = c.needs.heldRoles
+}
+
 // needsPolicy holds where a new resource states a rule that no state in the plan shows.
 func (c *policyCase) needsPolicy() bool {
 	return slices.ContainsFunc(c.writers, func(w writer) bool {
@@ -132,15 +190,18 @@ func (c *policyCase) needsContexts() bool {
 	return slices.ContainsFunc(c.cases(), func(each review.Case) bool { return len(each.Questions().Claims) > 0 })
 }
 
-func (c *policyCase) needsTenant() bool { return c.needsPolicy() || c.needsContexts() }
+func (c *policyCase) changesOfWriters() []review.Change {
+	changes := make([]review.Change, len(c.writers))
+	for i, w := range c.writers {
+		changes[i] = review.Change{Intent: w.planned.Intent, Restores: w.restores}
+	}
+	return changes
+}
 
 // cases gives each writer its case for review.Judge.
 func (c *policyCase) cases() []review.Case {
 	before := c.found()
-	changes, cases := make([]review.Change, len(c.writers)), make([]review.Case, len(c.writers))
-	for i, w := range c.writers {
-		changes[i] = review.Change{Intent: w.planned.Intent, Restores: w.restores}
-	}
+	changes, cases := c.changesOfWriters(), make([]review.Case, len(c.writers))
 	for i, change := range changes {
 		cases[i] = review.Case{
 			Target: c.about.Target, Unresolved: c.unresolved, Policy: snapshotOf(before),

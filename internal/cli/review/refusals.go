@@ -9,7 +9,7 @@ import (
 // addRefusals lists what the provider refused. Only the log has that: the plan lacks a resource that failed.
 func (r *Reviewer) addRefusals(plan *planjson.Plan) {
 	for _, m := range plan.Refusals {
-		at := Resource{Address: m.Address, Role: m.Role}
+		at := Resource{Plan: r.plan, Address: m.Address, Role: m.Role}
 		if m.HidesRole {
 			at.Role = cmp.Or(m.Address, "A resource that has left the configuration")
 		}

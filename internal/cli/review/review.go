@@ -1,7 +1,6 @@
 package review
 
 import (
-	"cmp"
 	"encoding/json"
 	"io"
 	"slices"
@@ -19,9 +18,23 @@ type Review struct {
 	NotCovered      []Resource
 	NoLongerManaged []Abandoned
 
-	sources []Source
-	rows    []Row
-	index   map[Change]int
+	Unmanaged []Unmanaged
+
+	plans    int
+	sources  []Source
+	changes  table[Change]
+	drift    table[Drift]
+	driftHCL table[string]
+	findings table[Finding]
+
+	// standard has no baselines unless one was asked for. controlsApply is set once one of them bears on a resource.
+	standard      baseline.Standard
+	controlsApply bool
+	// These say which other checks count in the result.
+	failsOnDrift, failsOnUnmanaged bool
+	// hasState is set once a plan has a resource that could drift, and driftUnread where one may not have been refreshed.
+	hasState, driftUnread bool
+	unmanagedUnread       bool
 }
 
 // Counts is what the plan does with the provider's resources.
@@ -62,6 +75,8 @@ type Change struct {
 
 // Resource is where a change is made.
 type Resource struct {
+	// Plan is the name of the file, where there are several.
+	Plan    string `json:"plan,omitempty"`
 	Address string `json:"address"`
 	Role    string `json:"role"`
 	// Policy is an import id, or "" where it is sensitive or not known.
@@ -75,18 +90,7 @@ type Row struct {
 }
 
 // AddRow puts a resource in the row of its change.
-func (r *Review) AddRow(c Change, at Resource) {
-	if r.index == nil {
-		r.index = map[Change]int{}
-	}
-	if _, seen := r.index[c]; !seen {
-		r.index[c], r.rows = len(r.rows), append(r.rows, Row{Change: c})
-	}
-	// The rows of one resource are added together.
-	if row := &r.rows[r.index[c]]; len(row.Resources) == 0 || row.Resources[len(row.Resources)-1] != at {
-		row.Resources = append(row.Resources, at)
-	}
-}
+func (r *Review) AddRow(c Change, at Resource) { r.changes.add(c, at) }
 
 // Note adds a note, once.
 func (r *Review) Note(text string) {
@@ -97,9 +101,40 @@ func (r *Review) Note(text string) {
 
 // Rows has the weakenings first, and in each class those without a reason.
 func (r *Review) Rows() []Row {
-	return slices.SortedStableFunc(slices.Values(r.rows), func(a, b Row) int {
-		return cmp.Or(slices.Index(classes, a.Class)-slices.Index(classes, b.Class), oneIf(a.Reason != "")-oneIf(b.Reason != ""))
-	})
+	rank := func(c Change) int { return 2*slices.Index(classes, c.Class) + oneIf(c.Reason != "") }
+	return rowsOf(r.changes, rank, func(c Change, at []Resource) Row { return Row{c, at} })
+}
+
+type DriftRow struct {
+	Drift
+	Resources []Resource `json:"resources"`
+}
+
+func (r *Review) driftRows() []DriftRow {
+	rank := func(d Drift) int { return slices.Index(directions, d.Direction) }
+	return rowsOf(r.drift, rank, func(d Drift, at []Resource) DriftRow { return DriftRow{d, at} })
+}
+
+// HCLRow is the arguments that keep the drift of some resources.
+type HCLRow struct {
+	HCL       string     `json:"hcl"`
+	Resources []Resource `json:"resources"`
+}
+
+func (r *Review) hclRows() []HCLRow {
+	return rowsOf(r.driftHCL, func(string) int { return 0 }, func(hcl string, at []Resource) HCLRow { return HCLRow{hcl, at} })
+}
+
+type FindingRow struct {
+	Finding
+	Resources []Resource `json:"resources"`
+}
+
+func (r *Review) findingRows() []FindingRow {
+	rank := func(f Finding) int {
+		return slices.Index([]baseline.Result{baseline.Failed, baseline.NotChecked, baseline.Passed}, f.counts())
+	}
+	return rowsOf(r.findings, rank, func(f Finding, at []Resource) FindingRow { return FindingRow{f, at} })
 }
 
 // Source is something that the plan was judged against.
@@ -148,9 +183,15 @@ func (r *Review) WriteJSON(w io.Writer) error {
 		JudgedAgainst   []Source        `json:"judged_against"`
 		NotCovered      []Resource      `json:"not_covered"`
 		NoLongerManaged []Abandoned     `json:"no_longer_managed"`
+		Drift           []DriftRow      `json:"drift"`
+		DriftHCL        []HCLRow        `json:"drift_hcl"`
+		Findings        []FindingRow    `json:"findings"`
+		Unmanaged       []Unmanaged     `json:"unmanaged"`
+		Results         checkResults    `json:"results"`
 	}{
-		formatVersion, r.Verdict(), r.Result(), r.Passed(), r.Counts, orEmpty(r.Rows()), orEmpty(r.Notes),
+		formatVersion, r.Verdict(), r.Result(), r.Passed(), r.Counts, r.Rows(), orEmpty(r.Notes),
 		orEmpty(r.sources), orEmpty(r.NotCovered), orEmpty(r.NoLongerManaged),
+		r.driftRows(), r.hclRows(), r.findingRows(), orEmpty(r.Unmanaged), r.results(),
 	})
 }
 

@@ -4,9 +4,11 @@ package review
 
 import (
 	"context"
+	"strings"
 	"sync"
 
 	"terraform-provider-pim/internal/cli/planjson"
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/tenant"
 )
 
@@ -23,15 +25,28 @@ type Reviewer struct {
 	id         string
 
 	management management
+	// plan names the one that is being added, where there are several.
+	plan string
 }
 
-// Add reviews one plan.
-func (r *Reviewer) Add(ctx context.Context, plan *planjson.Plan) {
+// Add reviews one plan. Each is applied by itself, so none makes up for what another weakens. name is "" for the only one.
+func (r *Reviewer) Add(ctx context.Context, name string, plan *planjson.Plan) {
+	r.plan, r.plans = name, r.plans+1
+	for _, resource := range plan.Resources {
+		if resource.New != nil {
+			resource.New.Reason = resource.New.Reason.Under(r.standard.ReasonPattern)
+		}
+	}
 	r.Counts.add(plan.Resources)
 	r.addWhatThePlanLacks(plan)
 	r.addRefusals(plan)
+	r.hasState, r.driftUnread = r.hasState || plan.HasState(), r.driftUnread || plan.MayHideDrift()
 
 	cases := byPolicy(plan)
+	for _, c := range cases {
+		c.plan, c.standard = name, r.standard
+		c.findNeeds()
+	}
 	r.readTenant(ctx, cases)
 	r.management.addUnplanned(plan.Unplanned)
 	for _, c := range cases {
@@ -65,7 +80,10 @@ func (counts *Counts) add(resources []planjson.Resource) {
 func (r *Reviewer) addWhatThePlanLacks(plan *planjson.Plan) {
 	add := func(why string, addresses ...string) {
 		for _, address := range addresses {
-			r.AddRow(Change{Class: NotJudged, Why: why}, Resource{Address: address, Role: address})
+			at := Resource{Plan: r.plan, Address: address, Role: address}
+			if r.AddRow(Change{Class: NotJudged, Why: why}, at); len(r.standard.Baselines) > 0 {
+				r.findings.add(Finding{Result: baseline.NotChecked, Message: "The plan does not show its values."}, at)
+			}
 		}
 	}
 	if plan.Errored {
@@ -78,10 +96,10 @@ func (r *Reviewer) addWhatThePlanLacks(plan *planjson.Plan) {
 	add("Terraform has left this resource to a later plan.", plan.Deferred...)
 	add("This tfpim does not know the resource's type or action. Use the one of the provider's version.", plan.Foreign...)
 	if plan.Partial {
-		r.Note("The plan covers only part of the configuration, as with -target.")
+		r.Note(strings.TrimSpace("The plan "+r.plan) + " covers only part of the configuration, as with -target.")
 	}
 	for _, address := range plan.NotCovered {
-		r.NotCovered = append(r.NotCovered, Resource{Address: address, Role: address})
+		r.NotCovered = append(r.NotCovered, Resource{Plan: r.plan, Address: address, Role: address})
 	}
 	r.rely(Source{Kind: PlanState})
 	if plan.Log != "" {

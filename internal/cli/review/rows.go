@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"terraform-provider-pim/internal/cli/planjson"
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/pim/review"
 )
@@ -60,6 +61,52 @@ func refusedRow(m planjson.Message) Change {
 		row.Why = whyHidden
 	}
 	return row
+}
+
+func (c *policyCase) findingRow(f baseline.Finding, fix string, of heldTo) Finding {
+	row := Finding{
+		Baseline: f.Baseline, Control: f.Control, Title: f.Title, Severity: f.Severity,
+		Result: f.Result, Accepted: f.IsAccepted(), Message: f.Sentence("this role"), Fix: fix,
+	}
+	if of.Change.Restores { // The log has only shortened addresses.
+		row.Message, row.Fix = row.Message+" The destroy restores this.", policy.ShortenAddresses(fix)
+	}
+	mayTell := slices.ContainsFunc(c.sensitive, func(k policy.Key) bool { return areTold(f.Keys[0], k) })
+	if mayTell || (of.resource.New != nil && of.resource.New.Sensitive.Rule) {
+		row.Message, row.Fix = whyHidden, ""
+	}
+	if row.Accepted {
+		row.Message += " " + f.Exception.Sentence()
+	}
+	return row
+}
+
+func (c *policyCase) driftRow(d planjson.Drift, k policy.Key, direction Direction) Drift {
+	row := Drift{
+		Setting: settingName(&planjson.New{Side: d.Old.Side}, k), From: d.Earlier.Format(k), To: d.Now.Format(k),
+		Direction: direction, Overwritten: c.together.Covers(k),
+	}
+	if slices.Contains(c.sensitive, k) {
+		row.From, row.To = hidden, hidden
+	}
+	for _, m := range c.driftWarnings {
+		if m.ChangedBy != "" {
+			row.ChangedBy, row.ChangedAt = m.ChangedBy, m.ChangedAt
+		}
+	}
+	return row
+}
+
+// hclToKeep writes the present values of drifted settings in the resource's shape. A switch that is on takes its claim or id along.
+func (c *policyCase) hclToKeep(d planjson.Drift, drifted policy.Rules) string {
+	kept := d.Now.Filter(func(k policy.Key) bool {
+		its, hasSwitch := k.Switch()
+		return (drifted.States(k) || (hasSwitch && drifted.States(its) && d.Now.Counts(k))) && !slices.Contains(c.sensitive, k)
+	})
+	if d.Old.IsRule() {
+		return kept.RuleHCL()
+	}
+	return kept.HCL()
 }
 
 // areTold reports whether a finding about one setting may tell of the other.
@@ -128,7 +175,7 @@ func (c *policyCase) unknownRows(w writer) (rows []Change) {
 
 func (c *policyCase) placeOf(r planjson.Resource) Resource {
 	if c.anonymous || c.unresolved {
-		return Resource{Address: r.Address, Role: r.Address}
+		return Resource{Plan: c.plan, Address: r.Address, Role: r.Address}
 	}
 	target := c.about.Target
 	role := cmp.Or(c.about.RoleName(), target.RoleID)
@@ -144,15 +191,18 @@ func (c *policyCase) placeOf(r planjson.Resource) Resource {
 	if r.HasInstances && r.Tenant != "" {
 		role += " in tenant " + r.Tenant
 	}
-	return Resource{Address: r.Address, Role: role, Policy: target.String()}
+	return Resource{Plan: c.plan, Address: r.Address, Role: role, Policy: target.String()}
 }
 
 func (c *policyCase) noteOnUnread() string {
 	if c.anonymous {
 		return "A policy whose role, group or scope is sensitive could not be read. Check the provider's ARM_ and PIM_ variables, or give --tenant a recording."
 	}
-	if !c.needsPolicy() {
+	switch {
+	case c.needsPolicy() && c.live == nil:
+		return "A new resource's policy could not be read. " + c.unread
+	case c.needs.contexts && c.directory == (unasked{}):
 		return "Conditional Access could not be read. " + c.unread
 	}
-	return "A new resource's policy could not be read. " + c.unread
+	return "What a control depends on could not be read. " + c.unread
 }

@@ -19,7 +19,7 @@ func (r *Reviewer) readTenant(ctx context.Context, cases []*policyCase) {
 	var targets []policy.Target
 	for _, c := range cases {
 		switch {
-		case c.unresolved || len(c.writers) == 0 || (!c.needsTenant() && r.recording == nil):
+		case !r.wantsTenant(c):
 		case c.provider.Tenant == "" && !c.about.Target.IsOfOneTenant():
 			c.unread = fmt.Sprintf("The plan does not show which tenant the provider configuration %q is for. %s", cmp.Or(c.provider.Alias, "pim"), howToShowTheTenant(c))
 		default:
@@ -45,6 +45,11 @@ func (r *Reviewer) readTenant(ctx context.Context, cases []*policyCase) {
 	if groups != nil {
 		t.Names(ctx, policy.Approvers{Groups: policy.NewIDSet(groups...)}) // Asked together, they take few requests.
 	}
+	readHeldRoles(ctx, t, reading)
+}
+
+func (r *Reviewer) wantsTenant(c *policyCase) bool {
+	return c.needs.tenant() || c.driftNeedsContexts() || (r.recording != nil && len(c.writers) > 0 && !c.unresolved)
 }
 
 func howToShowTheTenant(c *policyCase) string {
@@ -56,7 +61,7 @@ func howToShowTheTenant(c *policyCase) string {
 
 func (r *Reviewer) take(ctx context.Context, t *tenant.Tenant, c *policyCase, read tenant.Named) {
 	// A recording that lacks the policy may still know its context and approvers.
-	if read.Err != nil && (r.recording == nil || c.needsPolicy()) {
+	if read.Err != nil && (r.recording == nil || c.needs.policy) {
 		c.unread = whyUnread(read.Err)
 		return
 	}
@@ -73,7 +78,7 @@ func (r *Reviewer) take(ctx context.Context, t *tenant.Tenant, c *policyCase, re
 		return
 	}
 	c.directory, c.source = t, r.source(id)
-	if c.needsPolicy() {
+	if c.needs.policy || c.needs.heldRoles {
 		c.live = read.Rules
 	}
 	if read.Err == nil {

@@ -14,6 +14,9 @@ import (
 // IfReplaced ends the title of a finding that holds only if Terraform replaces the resource.
 const IfReplaced = ", if the resource is replaced"
 
+// CannotReadTenant is the summary of the warning that a plan refreshes nothing.
+const CannotReadTenant = "This plan cannot read the tenant"
+
 // Said is a finding, read back from the provider's diagnostic. Its Severity is not set.
 type Said struct {
 	Finding

@@ -50,6 +50,31 @@ func (j comparison) brokenControls() (found []Finding) {
 	return found
 }
 
+// Undecided lists the controls that bear on what a resource states, and that Judge passes over
+// because a setting is not known. The provider judges those at apply; tfpim review calls them not checked.
+func (c Case) Undecided() (found []baseline.Finding) {
+	j := compare(c)
+	_, whole := j.stated()
+	_, unmet := j.Gates.Standard.Judge(j.subject(), whole, nil)
+	decided := j.Gates.Standard.Gate(j.subject(), whole, whole, nil)
+	for _, f := range unmet {
+		isDecided := slices.ContainsFunc(decided, func(d baseline.Finding) bool { return d.Control == f.Control && d.Keys[0] == f.Keys[0] })
+		if !isDecided && !f.IsAccepted() && slices.ContainsFunc(f.Keys, j.Change.Decides) {
+			f.Result, f.Fix = baseline.NotChecked, nil
+			f.Text = "the control " + f.Control + " depends on a setting of " + baseline.Policy + " that is not known until apply, or could not be read."
+			found = append(found, f)
+		}
+	}
+	return found
+}
+
+// HasControls reports whether any control bears on what the resource states.
+func (c Case) HasControls() bool {
+	j := compare(c)
+	_, unmet := j.Gates.Standard.Judge(j.subject(), nil, nil) // A policy with no settings meets no requirement.
+	return slices.ContainsFunc(unmet, func(f baseline.Finding) bool { return slices.ContainsFunc(f.Keys, j.Change.Decides) })
+}
+
 func (j comparison) controlFinding(broken baseline.Finding, own policy.Rules) Finding {
 	k := broken.Keys[slices.IndexFunc(broken.Keys, own.States)]
 	f := Finding{
