@@ -117,6 +117,9 @@ func TestReviewAgreesWithTheApply(t *testing.T) {
 		if err := json.Unmarshal([]byte(got.Stdout), &whole); err != nil {
 			t.Fatal(err)
 		}
+		if at := slices.IndexFunc(whole.Changes, func(row review.Row) bool { return row.Refused }); at >= 0 {
+			t.Fatalf("round %d: the provider refused %+v\n%s", round, whole.Changes[at], describe(subjects, resources, before, whole.Changes[at].Resources[0].Role))
+		}
 		pr.succeeds("apply", "-no-color", flags[0], "tfplan")
 
 		for _, s := range subjects {
@@ -124,6 +127,9 @@ func TestReviewAgreesWithTheApply(t *testing.T) {
 			rows := slices.DeleteFunc(slices.Clone(whole.Changes), func(row review.Row) bool {
 				return row.Class == review.Warning || !slices.ContainsFunc(row.Resources, func(at review.Resource) bool { return at.Role == s.Name })
 			})
+			for i := range rows {
+				rows[i].Resources = nil
+			}
 			if problem := s.disagreement(rows, effects(before[s], after), counts); problem != "" {
 				t.Errorf("round %d, %s of %s: %s\nbefore %+v\nafter  %+v\n%s%+v", round, s.does, s.Name, problem, before[s], after, resources[s], rows)
 			}
@@ -137,6 +143,11 @@ func TestReviewAgreesWithTheApply(t *testing.T) {
 			t.Errorf("the run had no %s, so it shows too little", what)
 		}
 	}
+}
+
+func describe(subjects []*subject, resources map[*subject]string, before map[*subject]stored, role string) string {
+	s := subjects[slices.IndexFunc(subjects, func(s *subject) bool { return s.Name == role })]
+	return fmt.Sprintf("%s, over %+v\n%s", s.does, before[s], resources[s])
 }
 
 // disagreement compares the review's rows for a role with what the apply did to it.

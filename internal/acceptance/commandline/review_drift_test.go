@@ -131,7 +131,7 @@ func TestReviewOfThreePlansGivesOneComment(t *testing.T) {
 	first.Tfpim("review", a[0], b[0], "--log", c[2]).ExitsWith(t, cli.ExitError, "is not of a plan under review")
 	first.Tfpim("review", a[0], a[0]).ExitsWith(t, cli.ExitError, "given twice")
 
-	nightly := append(all, "--fail-on-unmanaged")
+	nightly := slices.Concat(all, []string{"--fail-on-unmanaged"})
 	first.Tfpim(append(nightly, "--format", "json")...).ExitsWith(t, 0, `"unmanaged": "passed"`)
 	first.Tfpim(append(nightly, "--discover-groups")...).ExitsWith(t, cli.ExitFailOn, "- Production Operators (group `"+fixture.GroupID)
 	first.Server.AddCustomRole("Overnight", otherTenantID)

@@ -14,7 +14,7 @@ import (
 	"terraform-provider-pim/internal/fixture"
 )
 
-const companyStandard = `
+const reviewStandard = `
 reason_pattern: '^CHG-[0-9]+'
 controls:
   - id: short
@@ -60,7 +60,7 @@ func activation(name, role, settings string) string {
 
 func TestReviewHoldsAPlanToAStandardAsTheGateDoes(t *testing.T) {
 	pr := newPullRequest(t)
-	standard := []string{"--standard", pr.save("standard.yaml", companyStandard)}
+	standard := []string{"--standard", pr.save("standard.yaml", reviewStandard)}
 	byContext := func(claim string) string {
 		return `enablement = { require_mfa = false }, authentication_context = { enabled = true, claim_value = "` + claim + `" }`
 	}
@@ -101,7 +101,7 @@ func TestReviewHoldsAPlanToAStandardAsTheGateDoes(t *testing.T) {
 
 func TestReviewCallsAControlThatItCannotJudgeNotChecked(t *testing.T) {
 	pr := newPullRequest(t)
-	standard := []string{"--standard", pr.save("standard.yaml", companyStandard)}
+	standard := []string{"--standard", pr.save("standard.yaml", reviewStandard)}
 	group := limited("group", `"member"`, `"PT7H"`, `group_id = "`+fixture.GroupID+`"`)
 	pr.Server.AssignRole(fixture.GroupID, pr.Server.RoleID("Global Administrator"), fixture.Eligible)
 	pr.SetRule(pr.RoleNamed("Teams Administrator"), enablementRule, "Ada", `{"enabledRules": []}`)

@@ -127,6 +127,8 @@ func (c *policyCase) classify(planned *planjson.New, k policy.Key, findings []re
 		return NotJudged, "The resource is new, and its policy could not be read."
 	case c.contextUnchecked && guardsSignIn(k) && c.before.Guarded():
 		return NotJudged, "Whether this exchange is weaker depends on what Conditional Access demands for the context, which was not read. Sign in, or give --tenant a recording that has it."
+	case guardsSignIn(k) && c.before.Guarded() && slices.ContainsFunc(guardKeys, c.isUnknown):
+		return NotJudged, "Whether this is weaker depends on MFA or on the authentication context, which may not be known until apply."
 	}
 	ifUnknownsGo, ifUnknownsStay := c.together.Over(c.before), c.before.Merge(c.together.Want)
 	for _, l := range append(policy.Loosenings(c.before, ifUnknownsGo), policy.Loosenings(c.before, ifUnknownsStay)...) {
