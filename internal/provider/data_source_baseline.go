@@ -135,6 +135,9 @@ func (d *baselineDataSource) Read(ctx context.Context, req datasource.ReadReques
 	if readable(policies, &resp.Diagnostics); resp.Diagnostics.HasError() {
 		return
 	}
+	if note := audited.IdleNote(); note != "" {
+		resp.Diagnostics.AddWarning("Some controls checked nothing", note)
+	}
 	d.fill(ctx, &model, audited)
 	resp.Diagnostics.Append(resp.State.Set(ctx, model)...)
 }

@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -116,6 +117,9 @@ func (s *run) judge(ctx context.Context, place peers.Place, live policy.Snapshot
 		c := review.Case{
 			Target: place.Target, OfOneRule: place.IsRule(), Unresolved: place.Unresolved, Policy: live, Change: own, Others: others,
 			Gates: s.gates, MayReferToNew: s.mayHaveCreatedObjects(),
+		}
+		if s.tenant != nil && !place.Unresolved && slices.ContainsFunc(s.gates.Standard.Baselines, baseline.Baseline.GoesByLabel) {
+			c.Labelled = policy.IsOn(s.tenant.Privileged(ctx, place.Target))
 		}
 		if !s.checksReferences() {
 			return review.Judge(c, nil)

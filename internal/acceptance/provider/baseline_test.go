@@ -82,7 +82,7 @@ func TestTheBaselineGateJudgesManagedSettings(t *testing.T) {
 				fails(`Baseline broken by "Global Administrator"`, "cisa-scuba MS.AAD.7.6v1").fails("cis-m365-v6 5.3.4", "2 or more approvers").fails("MS.AAD.7.8v1")
 			w.holds(global, approvalRule, approvalBy(false))
 
-			w.apply(write("p", exchange, rules{adminMailRule: "recipients = []", expirationRule: `maximum_duration = "PT1H"`})).passes().warns("MS.AAD.7.9v1", "SHOULD")
+			w.apply(write("p", exchange, rules{adminMailRule: "recipients = []", expirationRule: `maximum_duration = "PT1H"`})).passes().warns("MS.AAD.7.9v1", "low severity")
 			w.holds(exchange, expirationRule, lasts("PT1H"))
 		})
 	}

@@ -77,6 +77,8 @@ func TestZeroTrustJudgesThePrivilegedRoles(t *testing.T) {
 	w.arguments = `baselines = ["microsoft-zero-trust"]`
 	w.plan(rule("p", global, adminMailRule, "default_recipients = false")).fails("21819").fails("21818")
 	w.plan(rule("p", global, adminMailRule, "default_recipients = false", `recipients = ["soc@example.com"]`)).passes()
+	w.env["PIM_API_VERSION"] = "beta"
+	w.plan(rule("p", custom, adminMailRule, "default_recipients = false")).fails("21820")
 }
 
 func TestTheEffectiveBaseline(t *testing.T) {

@@ -40,7 +40,7 @@ func TestTheGateFollowsTheStandard(t *testing.T) {
 	const fix = `activation = { expiration = { maximum_duration = "PT4H" } }`
 	w.apply(wholePolicy("p", global, rules{expirationRule: `maximum_duration = "PT6H"`, adminMailRule: `recipients = ["secret@example.com"]`}, because("CHG-1"))).
 		fails("Baseline broken by", "Activations of Global Administrator can last PT6H", "PT4H at most", "Four hours at most", fix).
-		warns("Baseline broken by", `recipients = ["soc@example.com", "s…@example.com"]`, "does not fail the plan").neverSays("secret@").sendsRequests(1)
+		warns("Baseline broken by", `recipients = ["soc@example.com", "<the addresses that it has now>"]`, "does not fail the plan").neverSays("secret@").sendsRequests(1)
 
 	config := block("resource", "pim_role_policy", "p", choose(global), fix) + ruleResources("p", exchange, limit("PT6H"))
 	w.apply(config).passes().warns("Accepted finding for", "Night shifts", "ada@example.com").saysOnly(2)

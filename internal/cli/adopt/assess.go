@@ -66,7 +66,7 @@ func assess(ctx context.Context, t *tenant.Tenant, s baseline.Standard, scope au
 				v.caveats, v.broken = append(v.caveats, f), v.broken|brokenBy(ctx, t, f, p.Named)
 			}
 			if slices.ContainsFunc(s.Baselines, func(b baseline.Baseline) bool { return b.Name == f.Baseline }) {
-				v.findings = append(v.findings, withApproversToChoose(f, p.Rules, isWithheld[p.Target]))
+				v.findings = append(v.findings, withApproversToChoose(f, isWithheld[p.Target]))
 			}
 		}
 		a.verdicts[p.Target] = v
@@ -105,24 +105,21 @@ func nobodyCanApprove(ctx context.Context, directory reference.Directory, p tena
 	return err == nil && len(reference.People(approvers)) == 0
 }
 
-// withApproversToChoose keeps a fix from switching approval on with nobody to approve.
-func withApproversToChoose(f baseline.Finding, rules policy.Rules, isWithheld bool) baseline.Finding {
-	switch {
-	case isWithheld && slices.ContainsFunc(whoApproves, f.Fix.States):
+// withApproversToChoose keeps a fix from switching approval on where none of the approvers can approve.
+func withApproversToChoose(f baseline.Finding, isWithheld bool) baseline.Finding {
+	if isWithheld && slices.ContainsFunc(whoApproves, f.Fix.States) {
 		f.Text += " None of the approvers that it would have can approve, so nobody could activate."
-	case policy.IsOn(f.Fix.Switch(policy.ApprovalSwitch)) && rules.Merge(f.Fix).ApproversOf(policy.ApproverList).Count() == 0:
-		f.Text += " It has no approver."
-	default:
-		return f
+		f.Fix = f.Fix.Merge(baseline.ApproversToChoose())
 	}
-	placeholders := &policy.Approvers{Users: policy.TextSet{"<object id>", "<another object id>"}}
-	f.Fix = f.Fix.Merge(policy.Rules{policy.ActivationApproval: {Approval: policy.Approval{Approvers: placeholders}}})
 	return f
 }
 
 func gapsOf(s baseline.Standard, live audit.Audit) (gaps []string) {
 	if live.HeldRolesErr != nil {
 		gaps = append(gaps, "The roles that groups hold cannot be read, so no group was tightened for holding one. "+command.Explain(live.HeldRolesErr))
+	}
+	if note := live.IdleNote(); note != "" {
+		gaps = append(gaps, note)
 	}
 	unlabelled := 0
 	for _, p := range live.Policies {

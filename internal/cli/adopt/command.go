@@ -64,7 +64,7 @@ func run(ctx context.Context, s command.Surroundings, src *command.Source, flags
 		return err
 	}
 	reader.Step("Checking the policies")
-	policies, assessment, err := assess(ctx, reader.Tenant, standard, audit.Scope{Surveyed: policies, SkipDirectoryRoles: src.SkipDirectoryRoles})
+	policies, assessment, err := assess(ctx, reader.Tenant, standard, audit.Scope{Surveyed: policies, AzureScopes: src.Scopes, SkipDirectoryRoles: src.SkipDirectoryRoles})
 	if err != nil {
 		err = fmt.Errorf("cannot tell which policies the standard covers, so nothing was written. %s", command.Explain(err))
 		return cmp.Or(reader.Finish(ctx), err)

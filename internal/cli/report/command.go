@@ -13,6 +13,7 @@ import (
 	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 	"terraform-provider-pim/internal/tenant"
+	"terraform-provider-pim/internal/tenant/audit"
 )
 
 const defaultBaseline = "cisa-scuba"
@@ -55,7 +56,7 @@ func run(ctx context.Context, s command.Surroundings, flags *reportFlags) error 
 		return err
 	}
 	reader.Step("Checking the baselines")
-	r := Gather(ctx, reader.Tenant, policies, standard, flags.SkipDirectoryRoles)
+	r := Gather(ctx, reader.Tenant, standard, audit.Scope{Surveyed: policies, AzureScopes: flags.Scopes, SkipDirectoryRoles: flags.SkipDirectoryRoles})
 	if err := reader.Finish(ctx); err != nil {
 		return err
 	}

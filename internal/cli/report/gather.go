@@ -15,11 +15,11 @@ import (
 )
 
 // Gather holds surveyed policies to a standard, and looks up the names in them.
-func Gather(ctx context.Context, t *tenant.Tenant, surveyed []tenant.Named, standard baseline.Standard, skipDirectoryRoles bool) (r Report) {
-	audited, err := audit.Run(ctx, t, standard, audit.Scope{Surveyed: surveyed, SkipDirectoryRoles: skipDirectoryRoles})
+func Gather(ctx context.Context, t *tenant.Tenant, standard baseline.Standard, scope audit.Scope) (r Report) {
+	audited, err := audit.Run(ctx, t, standard, scope)
 	if err != nil {
 		r.Gaps = append(r.Gaps, "The baselines were not checked. "+Explain(err))
-		for _, p := range surveyed {
+		for _, p := range scope.Surveyed {
 			audited.Policies = append(audited.Policies, audit.Policy{Named: p, Result: baseline.NotChecked})
 		}
 	}
@@ -34,7 +34,10 @@ func Gather(ctx context.Context, t *tenant.Tenant, surveyed []tenant.Named, stan
 		r.noteLimitsOf(b, audited.HeldRolesErr)
 	}
 	r.addExceptions(audited.Exceptions)
-	r.Notes = append(r.Notes, command.KeptParts(surveyed)...)
+	r.Notes = append(r.Notes, command.KeptParts(scope.Surveyed)...)
+	if note := audited.IdleNote(); note != "" {
+		r.Notes = append(r.Notes, note)
+	}
 	slices.SortFunc(r.Policies, inReadingOrder)
 	return r
 }
@@ -49,7 +52,7 @@ func (r *Report) noteLimitsOf(b baseline.Baseline, heldRolesErr error) {
 		unlabelled += oneIf(p.Target.IsDirectory() && p.Privileged == nil)
 	}
 	if b.GoesByLabel() && unlabelled > 0 {
-		r.Notes = append(r.Notes, fmt.Sprintf("%s leaves out %s of which Microsoft's privileged label is not known. PIM_API_VERSION=beta reads the label.",
+		r.Notes = append(r.Notes, fmt.Sprintf("%s counts %s as not privileged, because Microsoft's label is not known. PIM_API_VERSION=beta reads the label.",
 			b.Name, count(unlabelled, "role", "roles")))
 	}
 }

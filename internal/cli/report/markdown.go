@@ -13,7 +13,7 @@ import (
 func (r Report) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
 	totals := r.Totals()
-	fmt.Fprintf(&b, "# PIM settings\n\n**%s: %s**\n\n%s, %d of them privileged, from %s, on %s.\n", strings.Join(r.Baselines, ", "), r.Verdict(),
+	fmt.Fprintf(&b, "# PIM settings\n\n**%s: %s**\n\n%s, %d of them privileged, from %s, on %s.\n", r.JudgedBy(), r.Verdict(),
 		count(totals.Policies, "policy", "policies"), totals.Privileged, markdown.Prose(r.Source), r.MadeAt.UTC().Format("2 January 2006 at 15:04 UTC"))
 	for _, note := range slices.Concat(r.Gaps, r.Notes) {
 		fmt.Fprintf(&b, "\n> %s\n", markdown.Prose(note))

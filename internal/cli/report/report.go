@@ -3,6 +3,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -124,6 +125,9 @@ var resultSigns = map[baseline.Result]string{baseline.Failed: "✖", baseline.No
 
 // Sign goes before the verdict.
 func (r Report) Sign() string { return resultSigns[r.Result()] }
+
+// JudgedBy names the baselines.
+func (r Report) JudgedBy() string { return cmp.Or(strings.Join(r.Baselines, ", "), "No baseline") }
 
 // Verdict is the report in one sentence.
 func (r Report) Verdict() string {

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -249,7 +250,7 @@ func (c *Client) try(ctx context.Context, request Call, deadline time.Time) (ask
 		if refused, ok := errors.AsType[*RefusedError](err); ok {
 			return 0, refused
 		}
-		return 0, fmt.Errorf("unreadable answer, request id %s: %w", response.Header.Get(c.service.RequestIDHeader), err)
+		return 0, fmt.Errorf("unreadable answer, request id %s: %w", cmp.Or(response.Header.Get(c.service.RequestIDHeader), "not given"), err)
 	}
 	if request.Answered != nil {
 		request.Answered(started)

@@ -126,3 +126,31 @@ func (b Baseline) NamedPolicies() (targets []policy.Target, isWhole bool) {
 	}
 	return targets, isWhole
 }
+
+// AzureRoleIDs lists the Azure roles that count even where nobody has edited their policy: the privileged ones, and those that a control names.
+func (b Baseline) AzureRoleIDs() []string {
+	if b.AuditOnly {
+		return nil
+	}
+	ids := slices.Clone(privilegedAzureRoles)
+	for _, role := range policy.BuiltInAzureRoles() {
+		if slices.ContainsFunc(b.Controls, func(c Control) bool { return slices.Contains(c.AppliesTo.RoleIDs, role.TemplateID) }) {
+			ids = append(ids, role.TemplateID)
+		}
+	}
+	return ids
+}
+
+// IdleControls lists the ids of the standard's own controls that cover none of these policies.
+func (s Standard) IdleControls(subjects []Subject) (ids []string) {
+	own, _ := find(s.Baselines, Own)
+	for _, c := range own.Controls {
+		isUsed := slices.ContainsFunc(own.Controls, func(each Control) bool {
+			return each.ID == c.ID && slices.ContainsFunc(subjects, each.AppliesTo.Matches)
+		})
+		if !isUsed && !slices.Contains(ids, c.ID) {
+			ids = append(ids, c.ID)
+		}
+	}
+	return ids
+}

@@ -43,9 +43,9 @@ var published = []Baseline{
 	cis("cis-m365-v7", 1),
 	{Name: "microsoft-zero-trust", Controls: []Control{
 		{"21817", "Activating Global Administrator needs approval", High, global, approvedBy(1)},
-		{"21818", "Each notification of a privileged role has a recipient", Medium, labelled, someoneIsTold(policy.KindNotification.RuleIDs()...)},
-		{"21819", "Someone is told when Global Administrator is activated", Medium, global, someoneIsTold(adminMail(policy.Activation))},
-		{"21820", "Someone is told when a privileged role is activated", Medium, labelled, someoneIsTold(adminMail(policy.Activation))},
+		{"21818", "Each notification of a privileged role has a recipient", Medium, labelled, hasRecipient(policy.KindNotification.RuleIDs()...)},
+		{"21819", "Someone is told when Global Administrator is activated", Medium, global, hasRecipient(adminMail(policy.Activation))},
+		{"21820", "Someone is told when a privileged role is activated", Medium, labelled, hasRecipient(adminMail(policy.Activation))},
 	}},
 }
 
@@ -101,8 +101,8 @@ func alerted(events ...policy.AppliesTo) (requirements []Requirement) {
 	return requirements
 }
 
-// someoneIsTold counts the default recipients too.
-func someoneIsTold(ids ...policy.RuleID) (requirements []Requirement) {
+// hasRecipient counts the default recipients too.
+func hasRecipient(ids ...policy.RuleID) (requirements []Requirement) {
 	for _, id := range ids {
 		requirements = append(requirements, Requirement{
 			Keys: []policy.Key{{Rule: id, Setting: policy.DefaultRecipients}, {Rule: id, Setting: policy.Recipients}}, Wants: "a recipient, default or other",
@@ -114,6 +114,9 @@ func someoneIsTold(ids ...policy.RuleID) (requirements []Requirement) {
 	}
 	return requirements
 }
+
+// someoneIsTold also asks that the mail is sent, which the published controls do not.
+func someoneIsTold(id policy.RuleID) []Requirement { return append(hasRecipient(id), isSent(id)) }
 
 // RecommendedText is the baseline "recommended" as a standard's file, with comments on the rest of the format.
 //

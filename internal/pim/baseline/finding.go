@@ -24,6 +24,9 @@ type Finding struct {
 	NeedsChoice bool
 	// Exception is the one that matches, even if it has expired.
 	Exception *Exception
+
+	// floor is that of the requirement, if it has one.
+	floor policy.Rules
 }
 
 // Policy stands for the policy's name in a finding's text.
@@ -74,6 +77,8 @@ func found(rules policy.Rules, k policy.Key) string {
 		return mail + " has no extra recipient"
 	case k.Setting == policy.Recipients:
 		return mail + " goes to " + rules.Show(k)
+	case k.Setting == policy.NotificationLevel:
+		return mail + " has the level " + rules.Show(k)
 	case k.Setting == policy.DefaultRecipients:
 		return mail + " does not go to its default recipients"
 	case safeguards[k.Setting] != "":

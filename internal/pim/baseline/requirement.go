@@ -35,9 +35,25 @@ func requirementsOf(floor policy.Rules) (requirements []Requirement) {
 		case policy.ActivationMFA, policy.ActivationContextSwitch:
 			r.Keys = append(r.Keys, slices.DeleteFunc(slices.Clone(guardKeys), func(other policy.Key) bool { return other == k })...)
 		}
+		// Whoever states a limit answers for the switch that gives it effect.
+		if limit := (policy.Key{Rule: k.Rule, Setting: policy.MaximumDuration}); k.Setting == policy.ExpirationRequired && floor.States(limit) {
+			r.Keys = append(r.Keys, limit)
+		}
 		requirements = append(requirements, r)
+		if k.Setting == policy.Recipients && !floor.States(policy.Key{Rule: k.Rule, Setting: policy.NotificationLevel}) {
+			requirements = append(requirements, isSent(k.Rule))
+		}
 	}
 	return requirements
+}
+
+// isSent asks that a notification's recipients get any mail at all.
+func isSent(id policy.RuleID) Requirement {
+	return Requirement{
+		Keys: []policy.Key{{Rule: id, Setting: policy.NotificationLevel}, {Rule: id, Setting: policy.Recipients}}, Wants: "mail to its recipients",
+		isMet: func(rules policy.Rules) bool { return !policy.SameText(*rules[id].Notification.Level, "None") },
+		fix:   policy.Rules{id: {Notification: policy.Notification{Level: new("All")}}},
+	}
 }
 
 func (r Requirement) key() policy.Key { return r.Keys[0] }
@@ -49,12 +65,15 @@ func (r Requirement) isDecided(rules policy.Rules) bool {
 	if r.key() == policy.ActivationMFA && rules.MFAOn() {
 		return true
 	}
+	if r.key().Setting == policy.ExpirationRequired {
+		return rules.States(r.key())
+	}
 	return !slices.ContainsFunc(r.Keys, func(k policy.Key) bool { return !rules.States(k) && rules.Counts(k) })
 }
 
 // claims lists the contexts whose Conditional Access decides the requirement.
 func (r Requirement) claims(rules policy.Rules) (claims []string) {
-	if !r.isGuard() || !rules.Guarded() || r.isMetAsWritten(rules) {
+	if !r.isGuard() || r.isMetByMFA(rules) {
 		return nil
 	}
 	if r.floor.Claim() != "" {
@@ -66,11 +85,8 @@ func (r Requirement) claims(rules policy.Rules) (claims []string) {
 	return claims
 }
 
-func (r Requirement) isMetAsWritten(rules policy.Rules) bool {
-	if r.key() == policy.ActivationMFA {
-		return rules.MFAOn()
-	}
-	return rules.ContextOn() && r.floor.Claim() != "" && policy.SameText(rules.Claim(), r.floor.Claim())
+func (r Requirement) isMetByMFA(rules policy.Rules) bool {
+	return r.key() == policy.ActivationMFA && rules.MFAOn()
 }
 
 // check also returns a sentence on the context, where that decides.
@@ -93,10 +109,9 @@ func passedIf(isMet bool) Result {
 
 // checkGuard lets an enforced context stand for MFA, and any guard for a context that demands no more.
 func (r Requirement) checkGuard(rules policy.Rules, facts *reference.Facts) (Result, string) {
-	claims := r.claims(rules)
 	switch {
-	case len(claims) == 0:
-		return passedIf(r.isMetAsWritten(rules)), ""
+	case !rules.Guarded() || len(r.claims(rules)) == 0:
+		return passedIf(r.isMetByMFA(rules)), ""
 	case facts == nil:
 		return NotChecked, "Conditional Access was not read."
 	case facts.ContextsErr != nil:
@@ -112,32 +127,14 @@ func (r Requirement) checkGuard(rules policy.Rules, facts *reference.Facts) (Res
 	if r.floor.Claim() == "" {
 		return Passed, ""
 	}
+	if err := least.Context.NotChecked; err != nil {
+		return NotChecked, policy.Sentence(err)
+	}
+	if problem := least.Context.Problem; problem != "" {
+		return NotChecked, fmt.Sprintf("The control's own context %s %s, so nothing can be compared with it.", least.Context.Label, problem)
+	}
 	if weaker := reference.Weakening(least, guard); weaker != "" {
-		return Failed, fmt.Sprintf("Compared with %s, %s.", r.floor.Claim(), weaker)
+		return Failed, fmt.Sprintf("A move to this from %s would be a weakening: %s.", r.floor.Claim(), weaker)
 	}
 	return Passed, ""
-}
-
-// fixFor returns the settings that meet the requirement. With needsChoice they may loosen something, or hold a placeholder.
-func (r Requirement) fixFor(rules policy.Rules) (fix policy.Rules, needsChoice bool) {
-	k := r.key()
-	if r.floor == nil {
-		return r.fix, r.needsChoice
-	}
-	// A setting and its switch go together.
-	wanted := r.floor.Filter(func(each policy.Key) bool {
-		its, _ := each.Switch()
-		mine, _ := k.Switch()
-		return each == k || its == k || each == mine
-	})
-	raised := rules.Raised(r.floor, k)
-	switch {
-	case k == policy.ActivationMFA && rules.ContextOn():
-		wanted[policy.ActivationContext] = policy.Rule{Context: policy.AuthenticationContext{Enabled: new(false)}}
-	case k == policy.ActivationContextSwitch && r.floor.Claim() == "":
-		return policy.Rules{k.Rule: {Context: policy.AuthenticationContext{Enabled: new(true), Claim: new("<id of an enforced context>")}}}, true
-	case k == policy.ActivationContextSwitch && rules.MFAOn():
-		wanted[policy.ActivationEnablement] = policy.Rule{Enablement: policy.Enablement{MFA: new(false)}}
-	}
-	return wanted.Merge(raised), raised == nil
 }

@@ -138,6 +138,7 @@ func (s Standard) judge(subject Subject, rules policy.Rules, facts *reference.Fa
 			}
 		}
 	}
+	completeFixes(findings, rules)
 	return worst, findings
 }
 
@@ -152,7 +153,7 @@ func (s Standard) findingOf(b Baseline, c *Control, target policy.Target, holder
 }
 
 func (f *Finding) describe(r Requirement, rules policy.Rules, result Result, why string) {
-	f.Result, f.Keys = result, r.Keys
+	f.Result, f.Keys, f.floor = result, r.Keys, r.floor
 	f.Text = found(rules, r.key()) + ". The control " + f.Control + " asks for " + r.Wants + "."
 	if result == NotChecked {
 		f.Text += " That could not be checked."
@@ -186,10 +187,9 @@ func (s Standard) Tighten(subject Subject, live policy.Rules, facts *reference.F
 	}
 }
 
-// isSafe reports whether a fix loosens neither the live policy nor an earlier fix, and leaves a policy that PIM takes and that works.
+// isSafe reports whether a fix loosens neither the live policy nor an earlier fix, and leaves a policy that PIM takes.
 func isSafe(target policy.Target, live, tightened, fix policy.Rules) bool {
 	after := tightened.Merge(fix)
-	approvalByNobody := policy.IsOn(fix.Switch(policy.ApprovalSwitch)) && after.ApproversOf(policy.ApproverList).Count() == 0
-	return len(fix.Except(live)) == 0 && !approvalByNobody &&
+	return len(fix.Except(live)) == 0 &&
 		len(policy.Loosenings(live, after))+len(policy.Loosenings(tightened, after))+len(policy.Refusals(target, live, after)) == 0
 }

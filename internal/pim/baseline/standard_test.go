@@ -75,23 +75,27 @@ func TestAFloor(t *testing.T) {
 		says, fix   string
 		choice      bool
 	}{
-		"as long":                 {floor: "expiration: { maximum_duration: PT480M }", want: Passed},
-		"longer":                  {"expiration: { maximum_duration: PT4H }", "", Failed, "Activations of X can last PT8H. The control c asks for PT4H at most.", `maximum_duration = "PT4H"`, false},
-		"MFA":                     {floor: mfa, live: mfa, want: Passed},
-		"no MFA":                  {mfa, "", Failed, "Activations of X need no MFA.", "require_mfa = true", false},
-		"an enforced context":     {floor: mfa, live: fmt.Sprintf(context, "c1"), want: Passed},
-		"one that is not":         {mfa, fmt.Sprintf(context, "c2"), Failed, "Its context c2 is not enforced.", "require_mfa = true\nenabled = false", true},
-		"one that cannot be read": {floor: mfa, live: fmt.Sprintf(context, "c3"), want: NotChecked, says: "could not be checked"},
-		"the floor's context":     {floor: fmt.Sprintf(context, "c2"), live: fmt.Sprintf(context, "c2"), want: Passed},
-		"no context":              {fmt.Sprintf(context, "c1"), "", Failed, "need no authentication context", "enabled = true\nclaim_value = \"c1\"", false},
-		"any context, and MFA":    {"authentication_context: { enabled: true }", mfa, Failed, "an enforced context", "enabled = true\nclaim_value = \"<id of an enforced context>\"", true},
-		"more recipients":         {floor: recipients("a@x.org"), live: recipients("A@x.org, b@x.org"), want: Passed},
-		"other recipients":        {recipients("a@x.org"), recipients("b@x.org"), Failed, `["a@x.org"] among the recipients`, `recipients = ["a@x.org", "b@x.org"]`, false},
-		"fewer approvers":         {floor: approvers(userA, userB), live: approvers(userB), want: Passed},
-		"no approver":             {approvers(userA), "", Failed, "Nobody is named to approve activations of X.", `approvers = { user_ids = ["` + userA + `"], group_ids = [] }`, false},
-		"a further approver":      {approvers(userA, userB), approvers(userB, userC), Failed, "and no others", `approvers = { user_ids = ["` + userB + `"], group_ids = [] }`, false},
-		"other approvers":         {approvers(userA), approvers(userC), Failed, userC, `approvers = { user_ids = ["` + userA + `"], group_ids = [] }`, true},
-		"no extension rule":       {floor: "custom_extensions: { pre_approval: { enabled: false } }", want: Passed},
+		"as long":                    {floor: "expiration: { maximum_duration: PT480M }", want: Passed},
+		"longer":                     {"expiration: { maximum_duration: PT4H }", "", Failed, "Activations of X can last PT8H. The control c asks for PT4H at most.", `maximum_duration = "PT4H"`, false},
+		"MFA":                        {floor: mfa, live: mfa, want: Passed},
+		"no MFA":                     {mfa, "", Failed, "Activations of X need no MFA.", "require_mfa = true", false},
+		"an enforced context":        {floor: mfa, live: fmt.Sprintf(context, "c1"), want: Passed},
+		"one that is not":            {mfa, fmt.Sprintf(context, "c2"), Failed, "Its context c2 is not enforced.", "require_mfa = true\nenabled = false", true},
+		"one that cannot be read":    {floor: mfa, live: fmt.Sprintf(context, "c3"), want: NotChecked, says: "could not be checked"},
+		"the floor's context":        {floor: fmt.Sprintf(context, "c1"), live: fmt.Sprintf(context, "c1"), want: Passed},
+		"the floor's, unenforced":    {fmt.Sprintf(context, "c2"), fmt.Sprintf(context, "c2"), Failed, "Its context c2 is not enforced.", "enabled = true\nclaim_value = \"c2\"", true},
+		"MFA, for an unenforced one": {floor: fmt.Sprintf(context, "c2"), live: mfa, want: NotChecked, says: "own context c2 is not enforced"},
+		"recipients with no mail":    {recipients("a@x.org"), "notifications: { admin: { level: None, recipients: [a@x.org] } }", Failed, "mail to its recipients", `level = "All"`, false},
+		"approval by nobody":         {"approval: { required: true }", "", Failed, "It has no approver.", "required = true\napprovers = { user_ids = [\"<object id>\", \"<another object id>\"], group_ids = [] }", true},
+		"no context":                 {fmt.Sprintf(context, "c1"), "", Failed, "need no authentication context", "enabled = true\nclaim_value = \"c1\"", false},
+		"any context, and MFA":       {"authentication_context: { enabled: true }", mfa, Failed, "an enforced context", "enabled = true\nclaim_value = \"<id of an enforced context>\"", true},
+		"more recipients":            {floor: recipients("a@x.org"), live: recipients("A@x.org, b@x.org"), want: Passed},
+		"other recipients":           {recipients("a@x.org"), recipients("b@x.org"), Failed, `["a@x.org"] among the recipients`, `recipients = ["a@x.org", "b@x.org"]`, false},
+		"fewer approvers":            {floor: approvers(userA, userB), live: approvers(userB), want: Passed},
+		"no approver":                {approvers(userA), "", Failed, "Nobody is named to approve activations of X.", `approvers = { user_ids = ["` + userA + `"], group_ids = [] }`, false},
+		"a further approver":         {approvers(userA, userB), approvers(userB, userC), Failed, "and no others", `approvers = { user_ids = ["` + userB + `"], group_ids = [] }`, false},
+		"other approvers":            {approvers(userA), approvers(userC), Failed, "may show a weakening", `approvers = { user_ids = ["` + userA + `"], group_ids = [] }`, true},
+		"no extension rule":          {floor: "custom_extensions: { pre_approval: { enabled: false } }", want: Passed},
 	} {
 		t.Run(name, func(t *testing.T) {
 			result, findings := withFloor(t, activation(c.floor)).Judge(roleWithID(globalAdministrator), untouched().Merge(settings(activation(c.live))), facts)
@@ -111,6 +115,24 @@ func TestALimitOnAnAssignmentIsNotMetByAPermanentOne(t *testing.T) {
 	_, findings := withFloor(t, "{ active_assignment: { expiration: { maximum_duration: P180D } } }").Judge(roleWithID(globalAdministrator), untouched(), nil)
 	if len(findings) != 1 || findings[0].Fix.RuleHCL() != "required = true" {
 		t.Errorf("got %+v", findings)
+	}
+	limit := "{ active_assignment: { expiration: { maximum_duration: P180D } } }"
+	if gated := withFloor(t, limit).Gate(roleWithID(globalAdministrator), settings(limit), untouched(), nil); len(gated) != 1 {
+		t.Errorf("a resource that states only the limit got %+v", gated)
+	}
+}
+
+func TestAFixUndoesNoOther(t *testing.T) {
+	for want, floors := range map[string][2]string{
+		`maximum_duration = "PT2H"`:           {"expiration: { maximum_duration: PT2H }", "expiration: { maximum_duration: PT4H }"},
+		`recipients = ["a@x.org", "b@x.org"]`: {"notifications: { admin: { recipients: [a@x.org] } }", "notifications: { admin: { recipients: [b@x.org] } }"},
+		`user_ids = ["` + userA + `"]`:        {"approval: { required: true }", "approval: { approvers: { user_ids: [" + userA + "] } }"},
+	} {
+		s := mustParse(t, fmt.Sprintf("controls: [{ id: a, at_least: %s }, { id: b, at_least: %s }]", activation(floors[0]), activation(floors[1])))
+		_, findings := s.Judge(roleWithID(globalAdministrator), untouched(), nil)
+		if len(findings) != 2 || slices.ContainsFunc(findings, func(f Finding) bool { return !strings.Contains(f.Fix.RuleHCL(), want) }) {
+			t.Errorf("want %s in both of %+v", want, findings)
+		}
 	}
 }
 
@@ -286,4 +308,12 @@ func TestTightenWeakensNothingAndLeavesOnlyChoices(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAControlThatCoversNothingIsNamed(t *testing.T) {
+	const demand = "has_recipient: [activation.notifications.admin]"
+	s := mustParse(t, "controls: [{ id: all, "+demand+" }, { id: slip, applies_to: { roles: ["+userC+"] }, "+demand+" }, { id: groups, applies_to: { kinds: [group] }, "+demand+" }]")
+	if got := s.IdleControls([]Subject{roleWithID(globalAdministrator)}); !slices.Equal(got, []string{"slip", "groups"}) {
+		t.Errorf("got %q", got)
+	}
 }

@@ -92,6 +92,9 @@ func CanonicalID(text string) string {
 // checkAddress accepts one bare e-mail address.
 func checkAddress(text string) error {
 	shown := ShortenAddresses(text)
+	if strings.Contains(text, "…") {
+		return fmt.Errorf("%q is an address as a message shortens it. Write it in full", shown)
+	}
 	if strings.Count(text, "@") > 1 {
 		several := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(",; \t\r\n", r) })
 		if len(several) > 1 {

@@ -34,6 +34,7 @@ func TestCheckAddress(t *testing.T) {
 		"a@example.com\nb@example.com": "several addresses",
 		"SOC <soc@example.com>":        `Write "s…@example.com"`,
 		"mailto:soc@example.com":       `Write "s…@example.com"`,
+		"s…@example.com":               "Write it in full",
 		"soc@example.com;":             `Write "s…@example.com"`,
 		"soc@example":                  "not an e-mail address",
 		"soc@@example.com":             "not an e-mail address",

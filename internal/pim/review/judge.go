@@ -30,6 +30,8 @@ type Case struct {
 	Target policy.Target
 	// OfOneRule is set for a rule resource, so that a finding gives HCL in its shape.
 	OfOneRule bool
+	// Labelled is Microsoft's privileged label of a custom role, where it is known.
+	Labelled bool
 	// HeldRoleIDs are the directory roles that a group is known to hold.
 	HeldRoleIDs []string
 	// Unresolved is set while the policy or the rule is not known.

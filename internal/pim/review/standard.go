@@ -3,13 +3,14 @@ package review
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 )
 
 func (j comparison) subject() baseline.Subject {
-	return baseline.Subject{Target: j.Target, HeldRoleIDs: j.HeldRoleIDs}
+	return baseline.Subject{Target: j.Target, Labelled: j.Labelled, HeldRoleIDs: j.HeldRoleIDs}
 }
 
 // stated returns what the resource states, and the policy with that, as far as it is known.
@@ -94,10 +95,10 @@ func (j comparison) controlFinding(broken baseline.Finding, own policy.Rules) Fi
 		}
 		return f
 	}
-	f.Fix = j.hcl(broken.Fix)
-	f.Detail += "\n\nTo meet it, write:\n\n  " + j.hcl(withOwnAddressesShortened(broken.Fix, own))
+	f.Fix = j.fixHCL(broken.Fix, k.Rule)
+	f.Detail += "\n\nTo meet it, write:\n\n  " + j.fixHCL(withoutOwnAddresses(broken.Fix, own), k.Rule)
 	if broken.Severity == baseline.Low {
-		f.Detail += "\n\nThe control is a SHOULD, of low severity, so it does not fail the plan."
+		f.Detail += "\n\nThe control is of low severity, so it does not fail the plan."
 	} else {
 		f.Severity, f.Detail = Refusal, f.Detail+"\n\nOr accept the finding, with an exception in the provider's standard."
 	}
@@ -111,16 +112,30 @@ func (j comparison) nameOfPolicy() string {
 	return "this policy"
 }
 
-// withOwnAddressesShortened spells out only the standard's addresses. Those of the configuration may be sensitive.
-func withOwnAddressesShortened(fix, own policy.Rules) policy.Rules {
+// fixHCL says which part goes where, if a fix reaches beyond the rule of a rule resource.
+func (j comparison) fixHCL(fix policy.Rules, ownRule policy.RuleID) string {
+	if !j.OfOneRule {
+		return fix.HCL()
+	}
+	var parts []string
+	for _, id := range policy.RuleIDs {
+		part := fix.Filter(func(k policy.Key) bool { return k.Rule == id }).RuleHCL()
+		switch {
+		case part != "" && id == ownRule:
+			parts = slices.Insert(parts, 0, part)
+		case part != "":
+			parts = append(parts, "# In the resource of the "+id.Label()+" rule:\n"+part)
+		}
+	}
+	return strings.Join(parts, "\n")
+}
+
+// withoutOwnAddresses spells out only the standard's addresses. Those of the configuration may be sensitive.
+func withoutOwnAddresses(fix, own policy.Rules) policy.Rules {
 	fix = fix.Merge(nil)
 	for id, rule := range fix {
-		if all, stated := rule.Notification.Recipients, own[id].Notification.Recipients; all != nil && stated != nil {
-			shown := all.Without(*stated)
-			for _, address := range all.Without(shown) {
-				shown = append(shown, policy.ShortenAddresses(address))
-			}
-			policy.Recipients.Set(&rule, shown)
+		if all, stated := rule.Notification.Recipients, own[id].Notification.Recipients; all != nil && stated != nil && len(*stated) > 0 {
+			policy.Recipients.Set(&rule, append(all.Without(*stated), "<the addresses that it has now>"))
 			fix[id] = rule
 		}
 	}

@@ -21,7 +21,7 @@ func AtLeast(settingsValue, floorValue tftypes.Value) (tftypes.Value, error) {
 	fs := layerFields()
 	stated, least := fs.Stated(settings, policy.RuleID{}), fs.Stated(floor, policy.RuleID{})
 	if problems := policy.FloorProblems(least.Known()); len(problems) > 0 && len(least.Unknown) == 0 {
-		return tftypes.Value{}, fmt.Errorf("in the floor, %s: %s", strings.Join(problems[0].Key.Path(), "."), problems[0].Detail)
+		return tftypes.Value{}, fmt.Errorf("in the floor, %s: %s", strings.Join(problems[0].Path(), "."), problems[0].Detail)
 	}
 	demands := least.Known().Demands()
 	changes := stated.Known().AtLeast(demands)

@@ -4,6 +4,7 @@ package audit
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
@@ -18,6 +19,8 @@ type Scope struct {
 	// Groups hold the roles that they list. The roles of any other group are looked up.
 	Groups         []tenant.PIMGroup
 	DiscoverGroups bool
+	// AzureScopes are where to read the Azure roles that the controls name, edited or not.
+	AzureScopes []string
 	// SkipDirectoryRoles leaves only the groups and scopes.
 	SkipDirectoryRoles bool
 	// Wait gives a new group time to appear.
@@ -30,6 +33,8 @@ type Audit struct {
 	// HeldRolesErr says why the roles that groups hold could not be read. A group that they could bring under a control is not checked.
 	HeldRolesErr error
 	Exceptions   []Exception
+	// IdleControls has the ids of the standard's own controls that cover none of the policies.
+	IdleControls []string
 }
 
 // Policy is one policy's part in an audit. One that cannot be read has its Err.
@@ -52,6 +57,15 @@ func (a Audit) Result() baseline.Result {
 	return result
 }
 
+// IdleNote names the controls that checked nothing, or is "".
+func (a Audit) IdleNote() string {
+	if a.IdleControls == nil {
+		return ""
+	}
+	return "These controls cover no policy that was read, so they checked nothing: " + strings.Join(a.IdleControls, ", ") +
+		". Check the ids under applies_to, and that the audit includes those groups and scopes."
+}
+
 // Run reads what the standard needs, and judges it. Its error is a failure to tell which policies there are.
 func Run(ctx context.Context, t *tenant.Tenant, s baseline.Standard, scope Scope) (Audit, error) {
 	c := coverage{tenant: t, standard: s, Scope: scope}
@@ -63,6 +77,7 @@ func Run(ctx context.Context, t *tenant.Tenant, s baseline.Standard, scope Scope
 		lookUpApprovers(ctx, t, policies)
 	}
 	a := Audit{HeldRolesErr: c.heldRolesErr}
+	var subjects []baseline.Subject
 	for _, read := range policies {
 		p := Policy{Named: read, Subject: c.subjectOf(read.Target, read.Privileged)}
 		if p.Result = baseline.NothingToCheck; read.Err == nil {
@@ -71,9 +86,9 @@ func Run(ctx context.Context, t *tenant.Tenant, s baseline.Standard, scope Scope
 		if (read.Err != nil && c.covers(p.Subject)) || c.mayCoverUnseen(read.Target) {
 			p.Result = baseline.Worst(p.Result, baseline.NotChecked)
 		}
-		a.Policies = append(a.Policies, p)
+		a.Policies, subjects = append(a.Policies, p), append(subjects, p.Subject)
 	}
-	a.Exceptions = a.usesOf(s, scope)
+	a.Exceptions, a.IdleControls = a.usesOf(s, scope), s.IdleControls(subjects)
 	return a, nil
 }
 

@@ -21,7 +21,7 @@ const globalID = "62e90394-69f5-4237-9190-012177145e10"
 
 // auditOf reaches the fixture with no socket.
 func auditOf(t *testing.T, server *fixture.Server, name string, scope audit.Scope) (_ []audit.Policy, found []baseline.Finding) {
-	clients, err := connect.Open(auth.Settings{AccessToken: fixture.AccessToken, GraphEndpoint: "https://graph.test"},
+	clients, err := connect.Open(auth.Settings{AccessToken: fixture.AccessToken, GraphEndpoint: "https://graph.test", ARMAccessToken: fixture.ARMAccessToken, ARMEndpoint: "https://arm.test"},
 		auth.Options{Getenv: func(string) string { return "" }, Transport: server}, graph.V1, transport.Options{})
 	if err != nil {
 		t.Fatal(err)
@@ -114,5 +114,17 @@ func TestTheEffectiveBaselineFindsWhatDoesNotGuard(t *testing.T) {
 				t.Errorf("found %+v", found)
 			}
 		})
+	}
+}
+
+func TestAPrivilegedAzureRoleIsJudgedThoughNobodyEditedIt(t *testing.T) {
+	const scope = "/subscriptions/5b000000-0000-4000-8000-0000000000aa"
+	server := fixture.New(fixture.Small(), fixture.Options{})
+	server.AddScope(scope)
+	for name, want := range map[string]int{baseline.Recommended: 4, "cisa-scuba": 0, baseline.Effective: 0} {
+		policies, found := auditOf(t, server, name, audit.Scope{SkipDirectoryRoles: true, AzureScopes: []string{scope}})
+		if len(policies) != want || len(found) < want {
+			t.Errorf("%s read %d policies with %d findings, want %d", name, len(policies), len(found), want)
+		}
 	}
 }

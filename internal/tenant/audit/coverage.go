@@ -68,6 +68,11 @@ func (c *coverage) candidates(ctx context.Context) (targets []policy.Target, err
 	for _, b := range c.standard.Baselines {
 		named, isWhole := b.NamedPolicies()
 		targets, needsEveryRole = append(targets, named...), needsEveryRole || !isWhole
+		for _, roleID := range b.AzureRoleIDs() {
+			for _, scope := range c.AzureScopes {
+				targets = append(targets, policy.Target{Scope: scope, RoleID: roleID})
+			}
+		}
 	}
 	groups := c.Groups
 	if c.DiscoverGroups && c.anyBaseline(baseline.Baseline.MayCoverGroups) {
