@@ -119,7 +119,7 @@ func TestTheEffectiveBaselineFindsWhatDoesNotGuard(t *testing.T) {
 
 func TestAPrivilegedAzureRoleIsJudgedThoughNobodyEditedIt(t *testing.T) {
 	const scope = "/subscriptions/5b000000-0000-4000-8000-0000000000aa"
-	server := fixture.New(fixture.Small(), fixture.Options{})
+	server := fixture.New(fixture.Embedded(), fixture.Options{})
 	server.AddScope(scope)
 	for name, want := range map[string]int{baseline.Recommended: 4, "cisa-scuba": 0, baseline.Effective: 0} {
 		policies, found := auditOf(t, server, name, audit.Scope{SkipDirectoryRoles: true, AzureScopes: []string{scope}})
