@@ -13,6 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"terraform-provider-pim/internal/fixture"
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/review"
 )
 
@@ -66,16 +67,19 @@ func drawPolicies(random *rand.Rand) (config string) {
 	return config
 }
 
-// verdicts holds a line for each control that a role fails, or has accepted.
+// verdicts holds a line for each control that a role fails, has accepted, or could not be checked for.
 type verdicts []string
 
-func (v *verdicts) add(role, control string, accepted bool) {
-	*v = append(*v, fmt.Sprintf("%s, %s, accepted %t", role, control, accepted))
+func (v *verdicts) add(role, control string, result baseline.Result, accepted bool) {
+	if accepted {
+		result = "accepted"
+	}
+	*v = append(*v, fmt.Sprintf("%s, %s: %s", role, control, result))
 	slices.Sort(*v)
 	*v = slices.Compact(*v)
 }
 
-var gateSummary = regexp.MustCompile(`^(Baseline broken by|Accepted finding for) "(.*)": standard (c\d+),`)
+var gateSummary = regexp.MustCompile(`^(Baseline broken by|Baseline not checked for|Accepted finding for) "(.*)": standard (c\d+),`)
 
 func verdictsOfTheGate(log string) (v verdicts) {
 	for line := range strings.Lines(log) {
@@ -85,7 +89,11 @@ func verdictsOfTheGate(log string) (v verdicts) {
 		_ = json.Unmarshal([]byte(line), &event) // Most lines are no diagnostic.
 		summary, _ := review.Unfold(event.Diagnostic.Summary, event.Diagnostic.Detail)
 		if match := gateSummary.FindStringSubmatch(summary); match != nil {
-			v.add(match[2], match[3], match[1] == string(review.Accepted))
+			result := baseline.Failed
+			if match[1] == string(review.BaselineNotChecked) {
+				result = baseline.NotChecked
+			}
+			v.add(match[2], match[3], result, match[1] == string(review.Accepted))
 		}
 	}
 	return v
@@ -95,16 +103,17 @@ type audited struct {
 	RoleName           string `json:"role_name"`
 	Findings, Accepted []struct {
 		Control  string
+		Result   baseline.Result
 		RoleName string `json:"role_name"`
 	}
 }
 
 func (v *verdicts) addAudited(a audited) {
 	for _, f := range a.Findings {
-		v.add(a.RoleName+f.RoleName, f.Control, false)
+		v.add(a.RoleName+f.RoleName, f.Control, f.Result, false)
 	}
 	for _, f := range a.Accepted {
-		v.add(a.RoleName+f.RoleName, f.Control, true)
+		v.add(a.RoleName+f.RoleName, f.Control, f.Result, true)
 	}
 }
 
@@ -132,13 +141,14 @@ func TestOneStandardGivesOneVerdictEverywhere(t *testing.T) {
 			ofReview := decoded[struct {
 				Findings []struct {
 					Control   string
+					Result    baseline.Result
 					Accepted  bool
 					Resources []struct{ Role string }
 				}
 			}](t, pr.Tfpim("review", pr.plan(policies), "--standard", standard, "--format", "json").ExitsWith(t, 0).Stdout)
 			for _, f := range ofReview.Findings {
 				for _, at := range f.Resources {
-					reviewed.add(at.Role, f.Control, f.Accepted)
+					reviewed.add(at.Role, f.Control, f.Result, f.Accepted)
 				}
 			}
 
