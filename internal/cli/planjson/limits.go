@@ -14,7 +14,7 @@ import (
 // The limits on Terraform's JSON, which together keep a review within 2.5 GB of memory. The guide to the command line lists them.
 //
 // A real plan that updates 10,000 pim_role_policy resources, all with drift, has 184 MB and is nested 12 deep.
-// Its changes and its prior state have 83 MB, of which 13 MB count as text.
+// Its changes, drift and prior state have about 135 MB, of which about 27 MB count as text.
 const (
 	// These three hold for the whole text, as UTF-8.
 	maxBytes      = 1 << 30
@@ -100,7 +100,7 @@ func (d *Decoder) readCompact() ([]byte, error) {
 		value = value.Clone()
 	}
 	if d.keptBytes += len(value); d.keptBytes > maxKeptBytes {
-		return nil, &LimitError{maxKeptBytes >> 20, "MiB in its changes, state and configuration"}
+		return nil, &LimitError{maxKeptBytes >> 20, "MiB in its changes, drift, state and configuration"}
 	}
 	return value, nil
 }
