@@ -98,7 +98,8 @@ func (p *planning) judgeNew(ctx context.Context, old plannedDestroy, change revi
 	if old.ID != "" {
 		peer.ID, old.Reason, old.Succeeded, old.NotShown = old.ID, change.Reason, nil, nil
 		if p.resolved && p.about.Target == old.Subject.Target {
-			old.Succeeded = p.past.Original.Filter(change.Known().States)
+			restore := review.Change{Intent: policy.Intent{Want: p.past.Original}, Restores: true}
+			old.Succeeded = restore.Succeeded([]review.Change{{Intent: policy.Intent{Want: change.Known()}}})
 		}
 		p.run.peers.Announce(peer)
 		p.judgeDestroyOf(ctx, old)

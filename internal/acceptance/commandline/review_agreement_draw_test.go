@@ -40,9 +40,7 @@ type subject struct {
 // arguments holds the arguments of each kind of rule.
 type arguments map[string][]string
 
-// drawArguments is told whether a restore comes first. That would take the claim from a context whose switch it leaves to
-// its successor, and the provider refuses it. So a successor that states the switch states a known claim too.
-func drawArguments(random *rand.Rand, afterRestore bool, hide func(string) string) arguments {
+func drawArguments(random *rand.Rand, hide func(string) string) arguments {
 	a, oneOf := arguments{}, func(items []string) string { return items[random.IntN(len(items))] }
 	maybe := func(kind string, lines ...string) {
 		if random.IntN(2) == 0 {
@@ -62,14 +60,11 @@ func drawArguments(random *rand.Rand, afterRestore bool, hide func(string) strin
 		maybe("approval", "required = "+hide("false"))
 	}
 	guard := oneOf(guardOrder)
-	if isContext := guard != "mfa" && guard != "none"; random.IntN(2) == 0 && (isContext || !afterRestore) {
+	if isContext := guard != "mfa" && guard != "none"; random.IntN(2) == 0 {
 		a["enablement"] = append(a["enablement"], fmt.Sprint("require_mfa = ", guard == "mfa"))
 		a["authentication_context"] = []string{fmt.Sprint("enabled = ", isContext)}
-		if claim := `"` + guard + `"`; isContext {
-			if !afterRestore {
-				claim = hide(claim)
-			}
-			a["authentication_context"] = append(a["authentication_context"], "claim_value = "+claim)
+		if isContext {
+			a["authentication_context"] = append(a["authentication_context"], "claim_value = "+hide(`"`+guard+`"`))
 		}
 	}
 	return a
@@ -102,7 +97,7 @@ func (s *subject) draw(random *rand.Rand, round int) (config string, flags []str
 	} // Otherwise the reason stays, and is spent.
 
 	mayHide := random.IntN(6) == 0
-	a := drawArguments(random, strings.HasSuffix(s.does, "restore"), func(hcl string) string {
+	a := drawArguments(random, func(hcl string) string {
 		if !mayHide || random.IntN(2) == 0 {
 			return hcl
 		}

@@ -38,12 +38,16 @@ func (c Change) Stated(live policy.Rules) policy.Rules {
 func (c Change) Decides(k policy.Key) bool { return c.Covers(k) || c.Unchanged.States(k) }
 
 // Succeeded returns the settings of a restore that another resource manages from now on.
-// The restore skips them, so that the policy is not loosened in between.
+// The restore skips them, so that the policy is not loosened in between. A claim or an extension's id goes with its switch.
 func (c Change) Succeeded(others []Change) policy.Rules {
-	return c.Want.Filter(func(k policy.Key) bool {
-		return c.Restores && slices.ContainsFunc(others, func(other Change) bool {
+	isTakenOver := func(k policy.Key) bool {
+		return slices.ContainsFunc(others, func(other Change) bool {
 			return !other.Restores && !other.Idle && other.Decides(k) && !slices.Contains(other.Unknown, k)
 		})
+	}
+	return c.Want.Filter(func(k policy.Key) bool {
+		its, hasSwitch := k.Switch()
+		return c.Restores && (isTakenOver(k) || (hasSwitch && isTakenOver(its)))
 	})
 }
 
