@@ -22,7 +22,7 @@ type legacyTypeFlagKey struct{}
 
 func (s serverWithLegacyTypeFlag) PlanResourceChange(ctx context.Context, req *tfprotov6.PlanResourceChangeRequest) (*tfprotov6.PlanResourceChangeResponse, error) {
 	var flag bool
-	resp, err := s.frameworkServer.PlanResourceChange(context.WithValue(ctx, legacyTypeFlagKey{}, &flag), req)
+	resp, err := s.frameworkServer.PlanResourceChange(context.WithValue(ctx, legacyTypeFlagKey{}, &flag), withBlankProposal(req))
 	if resp != nil {
 		resp.UnsafeToUseLegacyTypeSystem = flag //nolint:staticcheck // No other field lets a stated value be planned as unknown.
 	}
