@@ -114,11 +114,30 @@ func TestReviewCallsAControlThatItCannotJudgeNotChecked(t *testing.T) {
 	const unknown = "not_checked short for Global Administrator"
 	pr.finds(args, cli.ExitFailOn, unknown, "failed short for User Administrator", "failed mfa for Teams Administrator", "failed short for Production Operators (member)")
 
-	pr.succeeds("plan", "-out=passing", "-target=pim_role_policy_rule_expiration.met")
-	passing := append([]string{pr.save("passing.json", pr.succeeds("show", "-json", "passing"))}, standard...)
+	other := &pullRequest{pr.shell, pr.newWorkspace()}
+	other.apply(met)
+	passing := append([]string{other.plan(met)}, standard...)
 	pr.signOut()
 	pr.finds(append(args[:1:1], standard...), cli.ExitFailOn, unknown, "not_checked  for User Administrator", "not_checked mfa for Teams Administrator", "not_checked  for group "+fixture.GroupID+" (member)")
 	pr.Tfpim(append([]string{"review", "--fail-on-findings", "--format", "json"}, passing...)...).ExitsWith(t, 0, `"result": "passed"`, `"standard": "passed"`)
 	pr.Tfpim("review", passing[0], "--fail-on-findings", "--format", "json", "--baseline", "effective").ExitsWith(t, 0, `"standard": "nothing_to_check"`, "only tfpim report")
 	pr.Tfpim("review", passing[0], "--fail-on-findings").ExitsWith(t, cli.ExitError, "Add --standard")
+}
+
+func TestReviewDoesNotPassWhatAPlanLeavesOut(t *testing.T) {
+	pr := newPullRequest(t)
+	config := limited("long", `"Global Administrator"`, `"PT5H"`) + `resource "terraform_data" "t" {}`
+	standard := pr.save("standard.yaml", reviewStandard)
+	leavesOut := func(flag string) {
+		t.Helper()
+		args := []string{pr.plan(config, flag), "--standard", standard}
+		pr.finds(args, cli.ExitFailOn, "not_checked  for The rest of the plan")
+		pr.Tfpim(append([]string{"review"}, args...)...).ExitsWith(t, 0, "could not be checked against the standard")
+	}
+	leavesOut("-refresh-only")
+	leavesOut("-target=terraform_data.t")
+	pr.apply(config)
+	leavesOut("-refresh-only")
+	leavesOut("-target=terraform_data.t")
+	pr.finds([]string{pr.plan(config), "--standard", standard}, cli.ExitFailOn, "failed short for Global Administrator")
 }

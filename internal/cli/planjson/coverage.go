@@ -29,6 +29,14 @@ func (doc document) isPartial() bool {
 	return doc.Configuration.Root.hasBlockBeside(planned, "")
 }
 
+// plansNothing holds where the configuration has a resource and the plan has no entry at all, as with -refresh-only.
+func (doc document) plansNothing() bool {
+	return len(doc.ResourceChanges) == 0 && doc.Configuration.Root.hasBlockBeside(nil, "")
+}
+
+// OmitsResources holds where the plan may not show all that its configuration states.
+func (p *Plan) OmitsResources() bool { return p.Partial || p.plansNothing || len(p.Unplanned) > 0 }
+
 // hasBlockBeside passes over what count or for_each may leave without an instance.
 func (m module) hasBlockBeside(planned map[string]bool, prefix string) bool {
 	for name, call := range m.Calls {

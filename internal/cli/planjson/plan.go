@@ -30,6 +30,7 @@ type Plan struct {
 	Refusals []Message
 	Warnings map[string][]Message
 
+	plansNothing   bool
 	skippedRefresh bool
 	madeAt         time.Time
 	changing       map[string]bool
@@ -107,7 +108,7 @@ func Parse(label string, file io.Reader) (*Plan, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", label, err)
 	}
-	plan := &Plan{Errored: doc.Errored, Partial: doc.isPartial(), changing: map[string]bool{}}
+	plan := &Plan{Errored: doc.Errored, Partial: doc.isPartial(), plansNothing: doc.plansNothing(), changing: map[string]bool{}}
 	plan.madeAt, _ = time.Parse(time.RFC3339, doc.Timestamp) // Without it, no log is taken for the plan's.
 	source := newSource(doc.Configuration, doc.Variables)
 	heldReasons, unplanned := doc.readState()

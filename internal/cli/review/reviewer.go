@@ -77,6 +77,9 @@ func (counts *Counts) add(resources []planjson.Resource) {
 	}
 }
 
+// restOfPlan stands for the resources that a plan has no entry for.
+const restOfPlan = "The rest of the plan"
+
 func (r *Reviewer) addWhatThePlanLacks(plan *planjson.Plan) {
 	add := func(why string, addresses ...string) {
 		for _, address := range addresses {
@@ -91,10 +94,14 @@ func (r *Reviewer) addWhatThePlanLacks(plan *planjson.Plan) {
 		if plan.Log == "" {
 			why += " With --log, the review lists what the provider refused."
 		}
-		add(why, "The rest of the plan")
+		add(why, restOfPlan)
 	}
 	add("Terraform has left this resource to a later plan.", plan.Deferred...)
 	add("This tfpim does not know the resource's type or action. Use the one of the provider's version.", plan.Foreign...)
+	if plan.OmitsResources() && !plan.Errored && len(r.standard.Baselines) > 0 {
+		const why = "The plan leaves resources out, as with -refresh-only or -target. Review an ordinary plan of the whole configuration."
+		r.findings.add(Finding{Result: baseline.NotChecked, Message: why}, Resource{Plan: r.plan, Address: restOfPlan, Role: restOfPlan})
+	}
 	if plan.Partial {
 		r.Note(strings.TrimSpace("The plan "+r.plan) + " covers only part of the configuration, as with -target.")
 	}
