@@ -121,3 +121,11 @@ func TestReviewSaysWhichRecordingItJudgedAgainst(t *testing.T) {
 	// The plan has one new resource and no provider block, and still shows its tenant.
 	newShell(t, fixture.EmbeddedAs(otherTenantID)).Tfpim("review", args[0], "--fail-on-weakening").ExitsWith(t, cli.ExitFailOn, "could not be judged", "another tenant")
 }
+
+func TestReviewKeepsARestoreApartFromTheRoleThatReplacesIt(t *testing.T) {
+	pr := newPullRequest(t)
+	pr.apply(limited("a", `"Global Administrator"`, `"PT5H"`, restores))
+	pr.reviewsWith(pr.logged(limited("a", userAdministrator, `"PT5H"`, restores)), review.Weakens,
+		"weakening "+activationLimit+" PT5H > PT8H [] for Global Administrator",
+		"no_weaker "+activationLimit+" PT8H > PT5H [] for User Administrator")
+}

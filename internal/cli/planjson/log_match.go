@@ -44,6 +44,8 @@ func (p *Plan) Take(l *Log) {
 			p.Refusals = append(p.Refusals, m)
 		case m.Restoration != nil:
 			restores[m.Restoration.ID] = append(restores[m.Restoration.ID], m)
+		case m.OfRestore:
+			// The review judges a restore by its Restoration. By address, this would fall to the replacement, which may have another policy.
 		case m.Kind == review.Weakening || m.Kind == review.Drifted:
 			p.Warnings[m.Address] = append(p.Warnings[m.Address], m)
 		}

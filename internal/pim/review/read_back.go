@@ -23,6 +23,8 @@ type Said struct {
 	// Role is the label in the summary, without quotes where it is just a name.
 	Role           string
 	OnlyIfReplaced bool
+	// OfRestore is set where on_destroy makes the change, and not what the resource states.
+	OfRestore bool
 	// Restoration is set on a restore's warning that could be read in full.
 	Restoration *Restoration
 	// Earlier, ChangedBy and ChangedAt are set on drift. Earlier holds the values as the warning shows them.
@@ -47,6 +49,7 @@ func ReadBack(summary, detail string) (said Said, ok bool) {
 		said.Role = name
 	}
 	said.Title, said.OnlyIfReplaced = strings.CutSuffix(said.Title, IfReplaced)
+	said.OfRestore = strings.Contains(said.Detail, restoreNote)
 	switch said.Kind {
 	case Weakening:
 		ok = said.readWeakening()

@@ -82,7 +82,7 @@ func TestAWeakeningIsReadBack(t *testing.T) {
 		live, want := drawLiveAndChange(t)
 		change := Change{Intent: policy.Intent{Want: want}, Restores: rapid.Bool().Draw(t, "restores"), Reason: Reason{Text: rapid.SampledFrom(trickyTexts).Draw(t, "reason")}}
 		for _, f := range weakeningsOf(live, change, Gates{Weakening: Error}) {
-			if said := sendAndRead(t, f, rapid.SampledFrom(trickySubjects).Draw(t, "about")); said.Key != f.Key || said.Old != f.Old || said.New != f.New || said.Why != f.Why {
+			if said := sendAndRead(t, f, rapid.SampledFrom(trickySubjects).Draw(t, "about")); said.Key != f.Key || said.Old != f.Old || said.New != f.New || said.Why != f.Why || said.OfRestore != change.Restores {
 				t.Fatalf("%+v is read as %+v", f, said)
 			}
 		}
