@@ -141,3 +141,18 @@ func TestReviewDoesNotPassWhatAPlanLeavesOut(t *testing.T) {
 	leavesOut("-target=terraform_data.t")
 	pr.finds([]string{pr.plan(config), "--standard", standard}, cli.ExitFailOn, "failed short for Global Administrator")
 }
+
+func TestReviewListsAControlThatTheGateRefusedAsAFinding(t *testing.T) {
+	pr := newPullRequest(t)
+	standard := pr.save("standard.yaml", reviewStandard)
+	args := pr.logged(`provider "pim" { standard = file("standard.yaml") }` + "\n" +
+		limited("plain", `"Global Administrator"`, `"PT6H"`) + limited("secret", userAdministrator, `sensitive("PT7H47M")`))
+
+	pr.finds(append(args, "--standard", standard), cli.ExitFailOn,
+		"failed short for Global Administrator", "failed short for User Administrator", "not_checked  for The rest of the plan")
+	comment := pr.Tfpim(append([]string{"review"}, args...)...).ExitsWith(t, 0, "✖ this plan breaks the standard", "four hours | ✖ Fails |", "can last PT6H",
+		"The provider refused this. | `maximum_duration = \"PT4H\"` | Global Administrator |").Stdout
+	if strings.Contains(comment, "47M") || strings.Contains(comment, "### Warnings") {
+		t.Errorf("the comment has a sensitive value, or a warning:\n%s", comment)
+	}
+}

@@ -13,6 +13,10 @@ func (r *Reviewer) addRefusals(plan *planjson.Plan) {
 		if m.HidesRole {
 			at.Role = cmp.Or(m.Address, "A resource that has left the configuration")
 		}
-		r.AddRow(refusedRow(m), at)
+		if m.Control != nil {
+			r.findings.add(refusedFinding(m), at)
+		} else {
+			r.AddRow(refusedRow(m), at)
+		}
 	}
 }

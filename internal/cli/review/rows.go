@@ -63,13 +63,28 @@ func refusedRow(m planjson.Message) Change {
 	return row
 }
 
+func refusedFinding(m planjson.Message) Finding {
+	f := m.Control
+	row := Finding{Baseline: f.Baseline, Control: f.Control, Title: f.Title, Result: f.Result, Message: f.Text, Fix: m.Fix}
+	if m.OfRestore {
+		row.Message += destroyRestores
+	}
+	if m.HidesValues || m.HidesRole {
+		row.Message, row.Fix = whyHidden, ""
+	}
+	row.Message += " The provider refused this."
+	return row
+}
+
+const destroyRestores = " The destroy restores this."
+
 func (c *policyCase) findingRow(f baseline.Finding, fix string, of heldTo) Finding {
 	row := Finding{
 		Baseline: f.Baseline, Control: f.Control, Title: f.Title, Severity: f.Severity,
 		Result: f.Result, Accepted: f.IsAccepted(), Message: f.Sentence("this role"), Fix: fix,
 	}
 	if of.Change.Restores { // The log has only shortened addresses.
-		row.Message, row.Fix = row.Message+" The destroy restores this.", policy.ShortenAddresses(fix)
+		row.Message, row.Fix = row.Message+destroyRestores, policy.ShortenAddresses(fix)
 	}
 	mayTell := slices.ContainsFunc(c.sensitive, func(k policy.Key) bool { return areTold(f.Keys[0], k) })
 	if mayTell || (of.resource.New != nil && of.resource.New.Sensitive.Rule) {

@@ -87,10 +87,12 @@ func (r *Review) outcomes() (all []outcome) {
 	}
 	const reasonGiven = "▲ this plan gives a reason for what it may weaken"
 	others := r.results()
+	// The provider may have refused the plan by a standard that the review was not given.
+	breaksControl := slices.ContainsFunc(r.findings.things, func(f Finding) bool { return f.counts() == baseline.Failed })
 	recording := slices.IndexFunc(r.sources, func(s Source) bool { return s.Kind == Recording })
 
 	add(r.has(Weakening, false), baseline.Failed, "✖ this plan weakens security")
-	add(others.Standard == baseline.Failed, baseline.Failed, "✖ this plan breaks the standard")
+	add(breaksControl, baseline.Failed, "✖ this plan breaks the standard")
 	add(others.Drift == baseline.Failed, baseline.Failed, "✖ settings were changed outside Terraform")
 	add(others.Unmanaged == baseline.Failed, baseline.Failed, "✖ some roles or groups are not managed")
 	add(r.has(NotJudged, false), baseline.NotChecked, "▲ part of this plan could not be judged")

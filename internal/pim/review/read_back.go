@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"terraform-provider-pim/internal/pim/baseline"
 	"terraform-provider-pim/internal/pim/policy"
 )
 
@@ -53,6 +54,8 @@ func ReadBack(summary, detail string) (said Said, ok bool) {
 	switch said.Kind {
 	case Weakening:
 		ok = said.readWeakening()
+	case BaselineBroken:
+		said.readControl()
 	case Restored:
 		said.Restoration = readRestoration(said.Detail)
 	case Drifted:
@@ -71,6 +74,23 @@ func (s *Said) readWeakening() (ok bool) {
 	s.New, rest, _ = cutOutsideQuotes(rest, ": ")
 	s.Why = strings.TrimSuffix(rest, ".")
 	return ok && s.Why != ""
+}
+
+// readControl sets Control and Fix. A diagnostic does not give the control's severity.
+func (s *Said) readControl() {
+	c := &baseline.Finding{Result: baseline.Failed}
+	c.Baseline, c.Control, _ = strings.Cut(s.Title, " ")
+	if setting := strings.LastIndex(c.Control, ", "); setting >= 0 {
+		c.Control = c.Control[:setting]
+	}
+	c.Text, _, _ = strings.Cut(s.Detail, "\n\n")
+	_, title, _ := strings.Cut(s.Detail, controlTitle)
+	c.Title, _ = strconv.Unquote(quoted.FindString(title))
+	_, fix, _ := strings.Cut(s.Detail, controlFix)
+	if fix, _, isWhole := strings.Cut(fix, controlAccept); isWhole {
+		s.Fix = fix
+	}
+	s.Control = c
 }
 
 const quotedText = `"(?:[^"\\]|\\.)*"`

@@ -76,6 +76,13 @@ func (c Case) HasControls() bool {
 	return slices.ContainsFunc(unmet, func(f baseline.Finding) bool { return slices.ContainsFunc(f.Keys, j.Change.Decides) })
 }
 
+// These lead the paragraphs of a control's finding.
+const (
+	controlTitle  = "\n\nThe control is "
+	controlFix    = "\n\nTo meet it, write:\n\n  "
+	controlAccept = "\n\nOr accept the finding, with an exception in the provider's standard."
+)
+
 func (j comparison) controlFinding(broken baseline.Finding, own policy.Rules) Finding {
 	k := broken.Keys[slices.IndexFunc(broken.Keys, own.States)]
 	f := Finding{
@@ -83,7 +90,7 @@ func (j comparison) controlFinding(broken baseline.Finding, own policy.Rules) Fi
 		Detail: broken.Sentence(j.nameOfPolicy()), Control: &broken, FixedBy: j.undecided(broken.Keys),
 	}
 	if broken.Title != "" {
-		f.Detail = fmt.Sprintf("%s\n\nThe control is %q.", f.Detail, broken.Title)
+		f.Detail = fmt.Sprintf("%s%s%q.", f.Detail, controlTitle, broken.Title)
 	}
 	switch {
 	case broken.IsAccepted():
@@ -96,11 +103,11 @@ func (j comparison) controlFinding(broken baseline.Finding, own policy.Rules) Fi
 		return f
 	}
 	f.Fix = j.fixHCL(broken.Fix, k.Rule)
-	f.Detail += "\n\nTo meet it, write:\n\n  " + j.fixHCL(withoutOwnAddresses(broken.Fix, own), k.Rule)
+	f.Detail += controlFix + j.fixHCL(withoutOwnAddresses(broken.Fix, own), k.Rule)
 	if broken.Severity == baseline.Low {
 		f.Detail += "\n\nThe control is of low severity, so it does not fail the plan."
 	} else {
-		f.Severity, f.Detail = Refusal, f.Detail+"\n\nOr accept the finding, with an exception in the provider's standard."
+		f.Severity, f.Detail = Refusal, f.Detail+controlAccept
 	}
 	return f
 }
