@@ -98,7 +98,7 @@ func TestReviewShowsDriftThatAPlanOverwrites(t *testing.T) {
 	if hcl := pr.drifts(args, want...); len(hcl) != 1 {
 		t.Errorf("want HCL only for what is not sensitive, got %v", hcl)
 	}
-	pr.Tfpim(append([]string{"review"}, args...)...).ExitsWith(t, 0, "| Overwrites it |")
+	pr.Tfpim(append([]string{"review"}, args...)...).ExitsWith(t, 0, "| Overwrites it |", "no HCL to keep the drift of a sensitive setting")
 	pr.readNothing()
 
 	pr.Tfpim(append([]string{"review", "--fail-on-drift"}, pr.logged(config, "-refresh=false")...)...).ExitsWith(t, cli.ExitFailOn, "not every resource was checked for drift")

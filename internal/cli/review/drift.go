@@ -81,8 +81,12 @@ func (c *policyCase) addDrift(ctx context.Context, r *Review) {
 		for k := range outside.Keys() {
 			r.drift.add(c.driftRow(d, k, direction(k)), at)
 		}
-		if hcl := c.hclToKeep(d, outside); hcl != "" {
+		hcl, omitsSensitive := c.hclToKeep(d, outside)
+		if hcl != "" {
 			r.driftHCL.add(hcl, at)
+		}
+		if omitsSensitive {
+			r.Note("The review gives no HCL to keep the drift of a sensitive setting, so take its new value from the tenant.")
 		}
 	}
 }

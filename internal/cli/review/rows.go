@@ -113,15 +113,17 @@ func (c *policyCase) driftRow(d planjson.Drift, k policy.Key, direction Directio
 }
 
 // hclToKeep writes the present values of drifted settings in the resource's shape. A switch that is on takes its claim or id along.
-func (c *policyCase) hclToKeep(d planjson.Drift, drifted policy.Rules) string {
+func (c *policyCase) hclToKeep(d planjson.Drift, drifted policy.Rules) (hcl string, omitsSensitive bool) {
 	kept := d.Now.Filter(func(k policy.Key) bool {
 		its, hasSwitch := k.Switch()
-		return (drifted.States(k) || (hasSwitch && drifted.States(its) && d.Now.Counts(k))) && !slices.Contains(c.sensitive, k)
+		return drifted.States(k) || (hasSwitch && drifted.States(its) && d.Now.Counts(k))
 	})
+	omitsSensitive = slices.ContainsFunc(c.sensitive, kept.States)
+	kept = kept.Filter(func(k policy.Key) bool { return !slices.Contains(c.sensitive, k) })
 	if d.Old.IsRule() {
-		return kept.RuleHCL()
+		return kept.RuleHCL(), omitsSensitive
 	}
-	return kept.HCL()
+	return kept.HCL(), omitsSensitive
 }
 
 // areTold reports whether a finding about one setting may tell of the other.
