@@ -32,11 +32,11 @@ exceptions:
   - { control: short, role: Exchange Administrator, reason: Over, owner: Ada, expires: 2026-11-30 }
 `
 
-// finds checks the findings, each as "result control for role".
-func (pr *pullRequest) finds(args []string, code int, want ...string) {
+// finds checks that the review fails, and its findings, each as "result control for role".
+func (pr *pullRequest) finds(args []string, want ...string) {
 	pr.T.Helper()
 	var whole struct{ Findings []review.FindingRow }
-	got := pr.Tfpim(append([]string{"review", "--format", "json", "--fail-on-findings"}, args...)...).ExitsWith(pr.T, code)
+	got := pr.Tfpim(append([]string{"review", "--format", "json", "--fail-on-findings"}, args...)...).ExitsWith(pr.T, cli.ExitFailOn)
 	if err := json.Unmarshal([]byte(got.Stdout), &whole); err != nil {
 		pr.T.Fatal(err)
 	}
@@ -78,7 +78,7 @@ func TestReviewHoldsAPlanToAStandardAsTheGateDoes(t *testing.T) {
 	for _, finding := range failing {
 		want = append(want, "failed "+finding)
 	}
-	pr.finds(args, cli.ExitFailOn, want...)
+	pr.finds(args, want...)
 	comment := pr.Tfpim(append([]string{"review"}, args...)...).ExitsWith(t, 0, "| `maximum_duration = \"PT4H\"` | Global Administrator |", "expired after 2026-11-30",
 		"short: `<img` `src=x>` `@all` `\\|` four hours", "`\"@security\"` has accepted this through 2026-12-01: `\"[night](x) \\| shifts\\n# ok\"`").Stdout
 	if strings.Contains(comment, "47M") || strings.Contains(comment, "Because") {
@@ -112,13 +112,13 @@ func TestReviewCallsAControlThatItCannotJudgeNotChecked(t *testing.T) {
 	later := func(name, role string) string { return limited(name, role, `uuid() == "" ? "PT1H" : "PT2H"`) }
 	args := append(pr.logged(met+group+noMFA+later("covered", `"Global Administrator"`)+later("uncovered", `"Printer Administrator"`)), standard...)
 	const unknown = "not_checked short for Global Administrator"
-	pr.finds(args, cli.ExitFailOn, unknown, "failed short for User Administrator", "failed mfa for Teams Administrator", "failed short for Production Operators (member)")
+	pr.finds(args, unknown, "failed short for User Administrator", "failed mfa for Teams Administrator", "failed short for Production Operators (member)")
 
 	other := &pullRequest{pr.shell, pr.newWorkspace()}
 	other.apply(met)
 	passing := append([]string{other.plan(met)}, standard...)
 	pr.signOut()
-	pr.finds(append(args[:1:1], standard...), cli.ExitFailOn, unknown, "not_checked  for User Administrator", "not_checked mfa for Teams Administrator", "not_checked  for group "+fixture.GroupID+" (member)")
+	pr.finds(append(args[:1:1], standard...), unknown, "not_checked  for User Administrator", "not_checked mfa for Teams Administrator", "not_checked  for group "+fixture.GroupID+" (member)")
 	pr.Tfpim(append([]string{"review", "--fail-on-findings", "--format", "json"}, passing...)...).ExitsWith(t, 0, `"result": "passed"`, `"standard": "passed"`)
 	pr.Tfpim("review", passing[0], "--fail-on-findings", "--format", "json", "--baseline", "effective").ExitsWith(t, 0, `"standard": "nothing_to_check"`, "only tfpim report")
 	pr.Tfpim("review", passing[0], "--fail-on-findings").ExitsWith(t, cli.ExitError, "Add --standard")
@@ -131,7 +131,7 @@ func TestReviewDoesNotPassWhatAPlanLeavesOut(t *testing.T) {
 	leavesOut := func(flag string) {
 		t.Helper()
 		args := []string{pr.plan(config, flag), "--standard", standard}
-		pr.finds(args, cli.ExitFailOn, "not_checked  for The rest of the plan")
+		pr.finds(args, "not_checked  for The rest of the plan")
 		pr.Tfpim(append([]string{"review"}, args...)...).ExitsWith(t, 0, "could not be checked against the standard")
 	}
 	leavesOut("-refresh-only")
@@ -139,7 +139,7 @@ func TestReviewDoesNotPassWhatAPlanLeavesOut(t *testing.T) {
 	pr.apply(config)
 	leavesOut("-refresh-only")
 	leavesOut("-target=terraform_data.t")
-	pr.finds([]string{pr.plan(config), "--standard", standard}, cli.ExitFailOn, "failed short for Global Administrator")
+	pr.finds([]string{pr.plan(config), "--standard", standard}, "failed short for Global Administrator")
 }
 
 func TestReviewListsAControlThatTheGateRefusedAsAFinding(t *testing.T) {
@@ -148,7 +148,7 @@ func TestReviewListsAControlThatTheGateRefusedAsAFinding(t *testing.T) {
 	args := pr.logged(`provider "pim" { standard = file("standard.yaml") }` + "\n" +
 		limited("plain", `"Global Administrator"`, `"PT6H"`) + limited("secret", userAdministrator, `sensitive("PT7H47M")`))
 
-	pr.finds(append(args, "--standard", standard), cli.ExitFailOn,
+	pr.finds(append(args, "--standard", standard),
 		"failed short for Global Administrator", "failed short for User Administrator", "not_checked  for The rest of the plan")
 	comment := pr.Tfpim(append([]string{"review"}, args...)...).ExitsWith(t, 0, "✖ this plan breaks the standard", "four hours | ✖ Fails |", "can last PT6H",
 		"The provider refused this. | `maximum_duration = \"PT4H\"` | Global Administrator |").Stdout
