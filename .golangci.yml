@@ -69,6 +69,7 @@ linters:
           deny: [{ pkg: terraform-provider-pim/internal/, desc: this layer may not import that one }]
           allow:
             - terraform-provider-pim/internal/pim
+            - terraform-provider-pim/internal/support/bom
         # The fixture shares no code with the client, so that a mistake cannot agree with itself
         fixture:
           list-mode: lax

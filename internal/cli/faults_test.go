@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -85,14 +86,16 @@ func (b busyTenant) failFor(length time.Duration, fault fixture.Fault, all bool,
 	b.Server.Inject(fault)
 }
 
-// contentOf is a file, or all the files of a folder.
+var recordedAt = regexp.MustCompile(`"recorded_at": *"[^"]*"`)
+
+// contentOf is a file, or all the files of a folder, without the time of a recording.
 func contentOf(path string) string {
 	content, _ := os.ReadFile(path)
 	paths, _ := filepath.Glob(filepath.Join(path, "*"))
 	for _, path := range paths {
 		content = append(content, contentOf(path)...)
 	}
-	return string(content)
+	return recordedAt.ReplaceAllString(string(content), "")
 }
 
 var (

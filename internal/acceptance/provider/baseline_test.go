@@ -56,7 +56,7 @@ func TestTheAuditHoldsAGroupToItsRolesControls(t *testing.T) {
 	r := w.apply(audit("cisa-scuba", groupHolds("global administrator"))).passes()
 	first := r.outputs["audit"].(map[string]any)["findings"].([]any)[0]
 	want := fmt.Sprintf(`{"control":"MS.AAD.7.6v1","role_name":"Global Administrator","role_id":%q,"group_id":%q,"rule_id":%q,"message":`+
-		`"Activations of Production Operators (member) need no approval. The control MS.AAD.7.6v1 asks for approval."}`, globalID, fixture.GroupID, approvalRule)
+		`"Activations of Production Operators (member) need no approval. The control MS.AAD.7.6v1 asks for approval. It has no approver."}`, globalID, fixture.GroupID, approvalRule)
 	if !contains(first, decode(want)) || r.failingRoles()["MS.AAD.7.6v1"] != "Global (group)" {
 		t.Errorf("the first finding is %s", encode(first))
 	}

@@ -68,7 +68,7 @@ func TestTheReferenceExamplesApply(t *testing.T) {
 	w.holds(fixture.Owner(fixture.GroupID), expirationRule, lasts("PT2H"))
 	w.holds(exchange, "Expiration_Admin_Eligibility", `{"isExpirationRequired":true,"maximumDuration":"P180D"}`)
 
-	w.apply(resources+joinExamples("data-sources/*/*.tf", "functions/*/*.tf")).passes().sendsPatches(1).
+	w.apply(resources+joinExamples("data-sources/*/*.tf", "functions/*/*.tf")).passes().sendsPatches(2).
 		outputHolds("global_admin_limit", `"PT1H"`).
 		outputHolds("exchange_activation_hours", "1.75").
 		outputHolds("global_admin_needs_mfa", "true").
@@ -83,6 +83,7 @@ func TestTheReferenceExamplesApply(t *testing.T) {
 		outputHolds("activation_seconds", "5400").
 		outputHolds("normalized", `"PT1H30M"`)
 	w.holds(w.role("Helpdesk Administrator"), expirationRule, lasts("PT2H"))
+	w.holds(w.role("Billing Administrator"), expirationRule, lasts("PT1H"))
 }
 
 func TestTheIdentityExamplesImport(t *testing.T) {

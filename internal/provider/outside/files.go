@@ -107,7 +107,7 @@ func (f Files) Read(topic string, notes any) bool {
 // The system frees the lock of a process that dies.
 func (f Files) Lock(ctx context.Context, name string) (unlock func(), err error) {
 	if f.dir == "" || os.MkdirAll(f.dir, 0o700) != nil {
-		return func() {}, nil
+		return func() {}, nil //nolint:nilerr // With no folder there is nobody to share a lock with.
 	}
 	lock := flock.New(filepath.Join(f.dir, fileName(name)+".lock"))
 	if locked, _ := lock.TryLockContext(ctx, lockPoll); !locked { // A file system without locks is as good as no folder.
