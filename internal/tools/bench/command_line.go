@@ -42,18 +42,24 @@ func measureCommandLine(b bench) error {
 	if err := os.WriteFile(filepath.Join(dir, "standard.yaml"), []byte(largeStandard()), 0o600); err != nil {
 		return err
 	}
-	for _, command := range []string{"adopt", "report --format html", "report --format html --standard standard.yaml"} {
-		var walls, cpus []time.Duration
-		var highest usage
-		for run := range repeats {
-			out := filepath.Join(dir, fmt.Sprint(command, run))
-			c, err := b.runMetered(tfpim, append(strings.Fields(command), "--tenant", recording, "--discover-groups", "--out", out))
+	commands := []struct {
+		line        string
+		walls, cpus []time.Duration
+		highest     usage
+	}{{line: "adopt"}, {line: "report --format html"}, {line: "report --format html --standard standard.yaml"}}
+	for run := range repeats { // In turns, so that a busy spell of the machine slows all alike.
+		for i := range commands {
+			command, out := &commands[i], filepath.Join(dir, fmt.Sprint("out", i, "-", run))
+			c, err := b.runMetered(tfpim, append(strings.Fields(command.line), "--tenant", recording, "--discover-groups", "--out", out))
 			if err != nil {
 				return err
 			}
-			walls, cpus, highest.peakBytes = append(walls, c.wall), append(cpus, c.cpu), max(highest.peakBytes, c.peakBytes)
+			command.walls, command.cpus = append(command.walls, c.wall), append(command.cpus, c.cpu)
+			command.highest.peakBytes = max(command.highest.peakBytes, c.peakBytes)
 		}
-		fmt.Printf("| `tfpim %s` | %s | %s | %d MB |\n", command, seconds(median(walls)), seconds(median(cpus)), highest.megabytes())
+	}
+	for _, c := range commands {
+		fmt.Printf("| `tfpim %s` | %s | %s | %d MB |\n", c.line, seconds(median(c.walls)), seconds(median(c.cpus)), c.highest.megabytes())
 	}
 	return nil
 }
