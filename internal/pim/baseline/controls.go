@@ -76,11 +76,10 @@ var approvalRequired = requirementsOf(policy.Rules{policy.ActivationApproval: {A
 
 // approvedBy counts a group as one approver.
 func approvedBy(least int) []Requirement {
-	placeholders := &policy.Approvers{Users: policy.TextSet{"<object id>", "<another object id>"}[:least]}
 	return append(slices.Clip(approvalRequired), Requirement{
 		Keys: []policy.Key{policy.ApproverList}, Wants: fmt.Sprint(least, " or more approvers"),
 		isMet: func(rules policy.Rules) bool { return rules.ApproversOf(policy.ApproverList).Count() >= least },
-		fix:   policy.Rules{policy.ActivationApproval: {Approval: policy.Approval{Approvers: placeholders}}}, needsChoice: true,
+		fix:   approverPlaceholders(least), needsChoice: true,
 	})
 }
 

@@ -7,8 +7,10 @@ import (
 )
 
 // ApproversToChoose switches nothing on, and shows where a person's choice of approvers goes.
-func ApproversToChoose() policy.Rules {
-	placeholders := &policy.Approvers{Users: policy.TextSet{"<object id>", "<another object id>"}}
+func ApproversToChoose() policy.Rules { return approverPlaceholders(2) }
+
+func approverPlaceholders(count int) policy.Rules {
+	placeholders := &policy.Approvers{Users: policy.TextSet{"<object id>", "<another object id>"}[:count]}
 	return policy.Rules{policy.ActivationApproval: {Approval: policy.Approval{Approvers: placeholders}}}
 }
 
